@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/built
+	$(BIN)/invcore demo
+
+test: lint
+	cargo test --locked --quiet --package invcore-kernels
+	$(BIN)/pytest --quiet
+
+lint: $(VENV)/built $(VENV)/tools
+	cargo fmt --check
+	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --quiet --all-targets -- -D warnings
+	$(BIN)/ruff format --check --quiet
+	$(BIN)/ruff check --quiet
+	$(BIN)/mypy
+
+bench: $(VENV)/built $(VENV)/tools
+	$(BIN)/pytest benches --quiet
+
+clean:
+	rm -rf $(VENV) target invcore-demo python/invcore/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: pyproject.toml $(RUST) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/tools: pyproject.toml | $(VENV)/built
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@

@@ -1,0 +1,56 @@
+"""The arrays that the native module takes. A per-item array may hold one value for all."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+
+class SalesBuffers(NamedTuple):
+    sku_offsets: Integers
+    item_offsets: Integers
+    days: NDArray[np.int32]
+    quantities: NDArray[np.uint32]
+    totals: bool
+    calendars: list[list[tuple[int, int]]]
+    calendar_of_item: NDArray[np.uint32]
+
+
+class TermsArrays(NamedTuple):
+    review_period: Floats
+    lead_time: Floats
+    moq: Floats
+    ioq: Floats
+    shortage: NDArray[np.uint8]
+    lines: NDArray[np.uint8]
+
+
+class SettingsArrays(NamedTuple):
+    """NaN stands for an empty cell."""
+
+    terms: TermsArrays
+    target_fill_rate: Floats
+    min_safety_stock: Floats
+    fixed_safety_stock: Floats
+    fixed_reorder_point: Floats
+    reorder_point: Floats
+
+
+class ReorderItems(NamedTuple):
+    items: int
+    rate: Floats
+    law_offsets: Integers
+    sizes: Floats
+    weights: Floats
+    law_of_item: Integers
+    terms: TermsArrays
+    seed: int
+
+
+def offsets(lengths: Integers | list[int]) -> Integers:
+    result = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, out=result[1:])
+    return result

@@ -1,0 +1,25 @@
+"""The command line: arguments in, the public functions called, tables out."""
+
+import logging
+import os
+import sys
+
+from invcore._cli.commands import app
+from invcore._cli.terminal import NoteHandler, harmless
+from invcore._errors import InputError
+from invcore._notes import log
+
+BAD_INPUT = 2
+
+
+def main() -> None:
+    log.addHandler(NoteHandler())
+    log.setLevel(logging.INFO)
+    try:
+        app(prog_name="invcore")
+    except InputError as error:
+        print(f"error: {harmless(str(error))}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except BrokenPipeError:
+        # The reader has seen enough. Python would complain again as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

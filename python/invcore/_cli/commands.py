@@ -1,0 +1,141 @@
+"""The commands. Heavy modules load only once one of them runs."""
+
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import invcore
+from invcore._cli.delivery import deliver
+from invcore._cli.options import option, policy_options, reading_options, sharing
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+_METHODS = (
+    "exact, current (the items table's reorder points), or a formula: standard, cycle_service, "
+    "tijms, compound_poisson, compound_poisson_whole, power, add_undershoot, overwrite, max, "
+    "first_moment, recommended."
+)
+_DEFAULT_METHOD = "recommended"
+
+Sales = Annotated[
+    str,
+    Argument(
+        metavar="SALES",
+        help="Order lines with a SKU, a date, a quantity and optionally a location: CSV, TSV, "
+        "gzip, zip, xlsx, xls, Parquet (a file, folder or pattern), or - for standard input.",
+    ),
+]
+Output = Annotated[
+    str | None,
+    Option(
+        metavar="FILE",
+        help="Write to .csv, .tsv, .csv.gz, .parquet, .xlsx or .json, not to standard output.",
+    ),
+]
+FillRate = Annotated[float, option("The share of units to serve at once: 0.95 or 95%.", "SHARE")]
+Warmup = Annotated[int, option("Days of history before scoring starts.", "DAYS")]
+Refit = Annotated[int, option("Days between refits of the levels.", "DAYS|never")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"invcore {invcore.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Turn order lines into reorder points, and prove them on your own history."""
+
+
+@app.command()
+def demo(
+    output: Annotated[str, Option(metavar="DIR", help="The folder to write to.")] = "invcore-demo",
+    seed: Annotated[int, Option(min=0, metavar="N", help="Another gives other sales.")] = 0,
+) -> None:
+    """Make a synthetic retailer's files, then plan and back-test them."""
+    from invcore._cli.demo import run_demo
+
+    run_demo(output, seed)
+
+
+@app.command()
+@sharing(reading_options)
+def classify(
+    sales: Sales,
+    output: Output = None,
+    threshold: Annotated[
+        float, option("The score from which a SKU is multi-modal.", "SHARE")
+    ] = 0.5,
+    depth: Annotated[int, option("How many of the top sizes count.", "N")] = 5,
+    early_weeks: Annotated[int, option("The weeks to compare the later ones with.", "N")] = 8,
+    **shared: Any,
+) -> None:
+    """Say which SKUs sell in sets (multi-modal), and whose demand has shifted."""
+    shared |= {"threshold": threshold, "depth": depth, "early_weeks": early_weeks}
+    deliver(
+        lambda *given, **options: [invcore.classify(*given, **options)], sales, [output], shared
+    )
+
+
+@app.command()
+@sharing(policy_options, reading_options)
+def plan(
+    sales: Sales,
+    fill_rate: FillRate = 0.95,
+    method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = _DEFAULT_METHOD,
+    as_of: Annotated[
+        str | None,
+        Option(
+            metavar="DATE",
+            help="Plan for this day (2026-01-31), from the lines before it. "
+            "By default the day after the last date.",
+        ),
+    ] = None,
+    open_orders: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Orders under way: sku, location, quantity, due_date."),
+    ] = None,
+    output: Output = None,
+    **shared: Any,
+) -> None:
+    """Give every item a reorder point, and today's order where --items gives on_hand."""
+    shared |= {"fill_rate": fill_rate, "method": method, "as_of": as_of}
+    shared |= {"open_orders": open_orders, "progress": True}
+    deliver(lambda *given, **options: [invcore.plan(*given, **options)], sales, [output], shared)
+
+
+@app.command()
+@sharing(policy_options, reading_options)
+def backtest(
+    sales: Sales,
+    fill_rate: FillRate = 0.95,
+    method: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help=f"Repeat to compare. {_METHODS}", show_default=_DEFAULT_METHOD),
+    ] = None,
+    warmup: Warmup = 56,
+    refit: Refit = 7,
+    output: Output = None,
+    details: Annotated[
+        str | None, Option(metavar="FILE", help="Write each item's results.")
+    ] = None,
+    levels: Annotated[
+        str | None, Option(metavar="FILE", help="Write every level in force.")
+    ] = None,
+    **shared: Any,
+) -> None:
+    """Replay the sales under the levels that each method would have set at the time."""
+
+    def work(sales: str, **options: Any) -> list[Any]:
+        result = invcore.backtest(sales, **options)
+        return [result.summary, result.details, result.levels]
+
+    shared |= {"fill_rate": fill_rate, "methods": method or [_DEFAULT_METHOD]}
+    shared |= {"warmup": warmup, "refit": refit, "progress": True}
+    deliver(work, sales, [output, details, levels], shared)

@@ -1,0 +1,49 @@
+"""Runs a command's work, and delivers its tables: all of them, or none."""
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from invcore._cli.options import column_roles
+from invcore._cli.terminal import show
+from invcore._errors import InputError
+from invcore._notes import log
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_INPUT_OPTIONS = ("items", "exclude", "open_orders")
+
+
+def deliver(
+    work: Callable[..., Sequence["pl.DataFrame"]],
+    sales: str,
+    outputs: Sequence[str | None],
+    shared: dict[str, Any],
+) -> None:
+    """`work(sales, **options)` gives a table for each output. The first goes to standard output
+    if it has no file."""
+    if isinstance(shared["threads"], int) and shared["threads"] > 0:
+        # Polars sizes its own pool once, on import.
+        os.environ.setdefault(
+            "POLARS_MAX_THREADS", str(min(shared["threads"], os.cpu_count() or 1))
+        )
+    from invcore._tables.write import check_outputs, staged, write_table
+
+    options = dict(shared)
+    guard, rejects = options.pop("formula_guard"), options.pop("rejects")
+    options["columns"] = column_roles(options.pop("column"))
+    inputs = [sales, *(options.get(name) for name in _INPUT_OPTIONS)]
+    if inputs.count("-") > 1:
+        raise InputError("standard input (-) can hold only one of the tables")
+    outputs = [None if output == "-" else output for output in outputs]
+    check_outputs([*outputs, rejects], inputs)
+    with staged([*outputs, rejects]) as (*drafts, rejects_draft):
+        tables = work(sales, rejects=rejects_draft, **options)
+        for table, draft in zip(tables, drafts, strict=True):
+            if draft is not None:
+                write_table(table, draft, formula_guard=guard)
+    if written := [output for output in (*outputs, rejects) if output is not None]:
+        log.info(f"wrote {', '.join(written)}")
+    if outputs[0] is None:
+        show(tables[0], formula_guard=guard)

@@ -1,0 +1,151 @@
+"""Groups of options that several commands share, each declared once as a function's arguments."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Annotated, Any, TypeVar
+
+from typer import Option
+
+from invcore._errors import InputError, shown
+
+_Command = TypeVar("_Command", bound=Callable[..., None])
+
+
+_NUMERIC = {"DAYS", "DAYS|never", "UNITS", "SHARE", "FACTOR", "N"}
+
+
+def _number(text: object) -> object:
+    """Text that is no number is passed on, to the one check that says what is allowed."""
+    written = str(text).strip()
+    try:
+        if written.endswith("%"):
+            return round(float(written[:-1].replace(",", ".")) / 100, 12)
+        number = float("0." + written[2:] if written.startswith("0,") else written)
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() else number
+
+
+def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
+    parser = _number if metavar in _NUMERIC else None
+    return Option(*names, help=help, metavar=metavar, parser=parser, rich_help_panel=panel)
+
+
+_policy = partial(option, panel="Policy")
+_reading = partial(option, panel="Reading files")
+_running = partial(option, panel="Running")
+
+
+def policy_options(
+    items: Annotated[
+        str | None, _policy("Settings and stock per item. A filled cell beats the option.", "FILE")
+    ] = None,
+    review_period: Annotated[int, _policy("Days between chances to order.", "DAYS")] = 7,
+    lead_time: Annotated[int, _policy("Days from ordering to serving customers.", "DAYS")] = 7,
+    moq: Annotated[int, _policy("Minimum order quantity.", "UNITS")] = 1,
+    ioq: Annotated[int, _policy("The step by which an order can grow beyond that.", "UNITS")] = 1,
+    shortage: Annotated[
+        str,
+        _policy(
+            "What a customer does when stock is short: lost, backorder or conditional.", "RULE"
+        ),
+    ] = "lost",
+    lines: Annotated[
+        str, _policy("whole: who wants four does not take three. split: they do.", "RULE")
+    ] = "whole",
+    policy: Annotated[
+        str, _policy("reorder: order packs when at or below a reorder point.", "NAME")
+    ] = "reorder",
+    min_safety_stock: Annotated[
+        float | None, _policy("Insurance: a floor on safety stock.", "UNITS")
+    ] = None,
+    fixed_safety_stock: Annotated[
+        float | None, _policy("Insurance: this safety stock, whatever the method says.", "UNITS")
+    ] = None,
+    fixed_reorder_point: Annotated[
+        int | None, _policy("Insurance: this reorder point, whatever the method says.", "UNITS")
+    ] = None,
+    exclude: Annotated[
+        str | None,
+        _policy(
+            "Periods to leave out of fitting: start, end, and optionally sku and location.", "FILE"
+        ),
+    ] = None,
+) -> None: ...
+
+
+def reading_options(
+    column: Annotated[
+        list[str] | None,
+        _reading(
+            "The column for a role, such as date=TransDate. ROLE=none uses none. Repeatable.",
+            "ROLE=NAME",
+        ),
+    ] = None,
+    totals: Annotated[
+        bool, _reading("Rows are period totals, not order lines.", None, "--totals")
+    ] = False,
+    encoding: Annotated[
+        str | None, _reading("The code page of text that is not Unicode, such as cp1252.", "NAME")
+    ] = None,
+    date_order: Annotated[
+        str | None, _reading("dmy, mdy or ymd, for dates that do not show their order.", "ORDER")
+    ] = None,
+    decimal: Annotated[
+        str | None, _reading("The decimal mark, . or , for numbers that do not show it.", "MARK")
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        _reading("The shop's zone, such as Europe/Paris, for times given in another.", "NAME"),
+    ] = None,
+    quantity_scale: Annotated[
+        float | None,
+        _reading("Multiply quantities, then round: 1000 counts kilos in grams.", "FACTOR"),
+    ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        _reading("The sheet to read, where several could be meant. Repeatable.", "NAME"),
+    ] = None,
+    rejects: Annotated[
+        str | None, _reading("List the sales rows set aside, with row number and reason.", "FILE")
+    ] = None,
+    formula_guard: Annotated[
+        bool,
+        _running(
+            "In CSV output, put an apostrophe before text such as =1+1, "
+            "so that spreadsheets do not run it."
+        ),
+    ] = True,
+    threads: Annotated[
+        int | None, _running("How many threads to use; all cores by default.", "N")
+    ] = None,
+) -> None: ...
+
+
+def sharing(*groups: Callable[..., None]) -> Callable[[_Command], _Command]:
+    """Adds the groups' options to a command, which receives them in its `**shared`."""
+
+    def extend(command: _Command) -> _Command:
+        *own, _ = inspect.signature(command).parameters.values()
+        added = [one for group in groups for one in inspect.signature(group).parameters.values()]
+        command.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        command.__annotations__ = {one.name: one.annotation for one in [*own, *added]}
+        return command
+
+    return extend
+
+
+def column_roles(pairs: Sequence[str] | None) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for pair in pairs or []:
+        role, _, name = (part.strip() for part in pair.partition("="))
+        if not role or not name:
+            raise InputError(
+                f"--column must be ROLE=NAME, such as date=TransDate; got {shown(pair)}"
+            )
+        if roles.setdefault(role, name) != name:
+            raise InputError(
+                f"--column names both {shown(roles[role])} and {shown(name)} for the {role}"
+            )
+    return roles

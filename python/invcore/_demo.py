@@ -1,0 +1,82 @@
+"""A seeded synthetic retailer, whose files are examples to copy."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+FIRST_DATE = date(2025, 1, 6)
+DAYS = 364
+#: Each shop's custom, against that of an average one.
+SHOPS = {"Harbour": 1.6, "Market Square": 1.0, "Old Town": 0.8, "Station": 0.35}
+_WEEKDAYS = np.array([0.7, 0.8, 0.9, 1.0, 1.3, 1.7, 0.6])
+
+
+@dataclass(frozen=True)
+class _Range:
+    """Products that sell alike."""
+
+    name: str
+    skus: int
+    lines_per_day: float
+    sizes: dict[int, float]
+    pack: int
+    lead_time: int
+    unit_cost: float
+    #: The day of the year on which it sells best, if it has a season.
+    peak: int | None = None
+
+
+_RANGES = (
+    _Range("MUG", 12, 0.5, {1: 15, 2: 45, 4: 25, 6: 15}, 6, 7, 2.4),
+    _Range("PLATE", 8, 0.2, {1: 15, 4: 35, 6: 40, 12: 10}, 12, 14, 3.1),
+    _Range("SOAP", 10, 4.0, {1: 85, 2: 12, 3: 3}, 24, 3, 0.9),
+    _Range("KETTLE", 10, 0.08, {1: 1}, 1, 7, 18.0),
+    _Range("CANDLE", 10, 1.0, {1: 50, 2: 30, 3: 12, 4: 8}, 12, 7, 1.6, peak=330),
+    _Range("CHAIR", 6, 0.15, {1: 10, 2: 35, 4: 40, 6: 15}, 2, 10, 14.5, peak=160),
+)
+
+
+def retailer(seed: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A year's sales, and an items table with today's stock and rule-of-thumb reorder points."""
+    random = np.random.default_rng(seed)
+    sales, items = [], []
+    for products in _RANGES:
+        for number in range(1, products.skus + 1):
+            popularity = products.lines_per_day * random.lognormal(0, 0.6)
+            for shop, custom in SHOPS.items():
+                keys = {"sku": f"{products.name}-{number:02}", "location": shop}
+                lines = _draw_lines(random, products, popularity * custom)
+                sales.append(pl.DataFrame(keys).join(lines, how="cross", maintain_order="right"))
+                items.append(keys | _item(random, products, popularity * custom))
+    return pl.concat(sales).sort("date", maintain_order=True), pl.DataFrame(items)
+
+
+def _draw_lines(random: np.random.Generator, products: _Range, rate: float) -> pl.DataFrame:
+    days = np.arange(DAYS)
+    rates = rate * _WEEKDAYS[days % 7]
+    if products.peak is not None:
+        rates = rates * np.exp(0.9 * np.cos(2 * np.pi * (days - products.peak) / DAYS))
+    sold_on = np.repeat(days, random.poisson(rates))
+    weights = np.array(list(products.sizes.values()))
+    sizes = random.choice(list(products.sizes), sold_on.size, p=weights / weights.sum())
+    return pl.DataFrame({"date": np.datetime64(FIRST_DATE) + sold_on, "quantity": sizes})
+
+
+def _item(random: np.random.Generator, products: _Range, rate: float) -> dict[str, object]:
+    daily_units = rate * np.average(list(products.sizes), weights=list(products.sizes.values()))
+    # The shops' rule: the lead time's demand, and ten days' more.
+    reorder_point = int(np.ceil(daily_units * (products.lead_time + 10)))
+    on_order = products.pack * int(random.random() < 0.3)
+    due = FIRST_DATE + timedelta(DAYS + int(random.integers(products.lead_time)))
+    return {
+        "lead_time": products.lead_time,
+        "moq": products.pack,
+        "ioq": products.pack,
+        "unit_cost": products.unit_cost,
+        "reorder_point": reorder_point,
+        "on_hand": int(random.integers(reorder_point // 2, reorder_point + products.pack + 1)),
+        "on_order": on_order,
+        "due_date": due if on_order else None,
+    }

@@ -1,0 +1,36 @@
+"""The error for bad input, and the wording that messages share."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+_LONGEST_VALUE = 60
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, column or argument, and the value found."""
+
+    __module__ = "invcore"
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and cut short, with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}..."
+
+
+def listed(values: Iterable[object], most: int = 5) -> str:
+    values = list(values)
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(shown, values[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def one_of(name: str, value: object, choices: Sequence[str]) -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    close = get_close_matches(str(value), choices, n=1)
+    hint = f". Did you mean {close[0]!r}?" if close else ""
+    raise InputError(f"{name} must be one of {', '.join(choices)}; got {shown(value)}{hint}")

@@ -1,0 +1,1 @@
+"""Plans and back-tests over a catalogue."""

@@ -1,0 +1,64 @@
+"""How methods would have done on the user's own history."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal, Unpack
+
+import polars as pl
+
+from invcore._planning import scoring
+from invcore._planning.job import prepare
+from invcore._planning.options import DEFAULT_METHOD, PlanOptions
+from invcore._planning.replays import Protocol, check_methods, replay
+from invcore._tables.frames import like
+
+BASELINE = "standard"
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """Three tables, of the kind that the sales were given as."""
+
+    #: One row per method.
+    summary: Any
+    #: One row per method and item.
+    details: Any = field(repr=False)
+    #: One row per method, scored item and refit.
+    levels: Any = field(repr=False)
+
+
+def backtest(
+    sales: Any,
+    items: Any = None,
+    *,
+    methods: str | Iterable[str] = (DEFAULT_METHOD,),
+    fill_rate: float = 0.95,
+    warmup: int = 56,
+    refit: int | Literal["never"] | None = 7,
+    **options: Unpack[PlanOptions],
+) -> Backtest:
+    """Replay the order lines under the reorder points that each method would have set at the time.
+
+    A level in force on a day uses only lines dated before that day. Scoring starts after `warmup`
+    days, and levels are fitted again every `refit` days, or "never". The tables and the other
+    options are those of `plan`.
+
+    >>> from datetime import date
+    >>> days = pl.date_range(date(2026, 1, 5), date(2026, 6, 28), eager=True)
+    >>> sales = pl.DataFrame({"sku": "mug", "date": days, "quantity": 2})
+    >>> result = backtest(sales, methods=["standard"], moq=6, ioq=6)
+    >>> result.summary.select("method", "fill_rate").rows()
+    [('standard', 1.0)]
+    """
+    names, protocol = check_methods(methods), Protocol.checked(warmup, refit)
+    job = prepare(sales, items, fill_rate, options)
+    protocol.announce(job, names)
+    replays = {name: replay(job, name, protocol) for name in dict.fromkeys([*names, BASELINE])}
+    for name in names:
+        replays[name].report()
+    baseline = replays[BASELINE].tallies
+    summary = pl.concat(scoring.summary(replays[name].tallies, baseline) for name in names)
+    details = pl.concat(scoring.details(replays[name].tallies) for name in names)
+    levels = pl.concat(replays[name].levels() for name in names)
+    job.write_rejects()
+    return Backtest(*(like(sales, table) for table in (summary, details, levels)))

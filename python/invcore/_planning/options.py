@@ -1,0 +1,53 @@
+"""The options that `plan` and `backtest` share."""
+
+from typing import Any, Literal
+
+from invcore import _core
+from invcore._errors import one_of
+from invcore._tables.fields import FIELDS
+from invcore._tables.options import ReadOptions
+from invcore._tables.sales import FilePath
+
+METHODS = ("exact", "current", *_core.FORMULAS)
+DEFAULT_METHOD = "recommended"
+POLICIES = ("reorder",)
+
+
+class PlanOptions(ReadOptions, total=False):
+    """`plan` describes each key."""
+
+    review_period: int
+    lead_time: int
+    moq: int
+    ioq: int
+    shortage: Literal["lost", "backorder", "conditional"]
+    lines: Literal["whole", "split"]
+    policy: Literal["reorder"]
+    min_safety_stock: float | None
+    fixed_safety_stock: float | None
+    fixed_reorder_point: int | None
+    exclude: Any
+    rejects: FilePath | None
+    threads: int | None
+    progress: bool
+
+
+_DEFAULTS = {
+    "review_period": 7,
+    "lead_time": 7,
+    "moq": 1,
+    "ioq": 1,
+    "shortage": "lost",
+    "lines": "whole",
+}
+
+
+def item_defaults(fill_rate: float, options: PlanOptions) -> dict[str, float | None]:
+    """The checked value of every item setting, for items whose own cell is empty."""
+    one_of("policy", options.get("policy", "reorder"), POLICIES)
+    given = dict.fromkeys(FIELDS) | _DEFAULTS | {k: v for k, v in options.items() if k in FIELDS}
+    defaults = {
+        name: None if value is None and name not in _DEFAULTS else FIELDS[name].check(name, value)
+        for name, value in given.items()
+    }
+    return defaults | {"target_fill_rate": FIELDS["target_fill_rate"].check("fill_rate", fill_rate)}

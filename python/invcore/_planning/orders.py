@@ -1,0 +1,97 @@
+"""What to order today, given the stock."""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from invcore import _core
+from invcore._catalogue import KEYS
+from invcore._errors import InputError, counted, listed
+from invcore._notes import log
+from invcore._planning.job import Job
+from invcore._planning.settings import refuse_without_location
+from invcore._tables.side_tables import read_open_orders
+
+
+def order_columns(
+    job: Job, reorder_point: pl.Series, open_orders: Any, today: date
+) -> pl.DataFrame | None:
+    """Each item's `order_now`, `min`, `max`, `position` and `note`. None with no stock given."""
+    if not job.gives("on_hand"):
+        if open_orders is not None:
+            raise InputError("open orders need an items table with an on_hand column")
+        if job.gives("on_order") or job.gives("backorders") or job.gives("due_date"):
+            log.warning("the items table gives no on_hand, so the plan has no order_now")
+        return None
+    stock = _with_cover(job, open_orders, today).with_columns(reorder_point)
+    position = stock.select(
+        pl.col("on_hand") + pl.col("cover") - pl.col("backorders").fill_null(0)
+    ).to_series()
+    levels = reorder_point.cast(pl.Float64).to_numpy()
+    orders = _core.reorder_orders(
+        job.arrays.terms, *map(np.ascontiguousarray, (position.to_numpy(), levels))
+    )
+    level, late = pl.col("reorder_point"), pl.col("late").cast(pl.Int64)
+    notes = [
+        pl.when(pl.col("on_hand").is_null()).then(pl.lit("no on_hand given, so no order")),
+        pl.when(pl.col("on_hand") < 0).then(pl.lit("negative stock on hand counts as owed")),
+        pl.when(late > 0).then(pl.format("{} on order are due too late to count as cover", late)),
+    ]
+    return stock.select(
+        order_now=pl.Series(orders, nan_to_null=True).cast(pl.Int64),
+        min=level,
+        max=pl.when(level < 0).then(0).otherwise(level + pl.col("moq")).cast(pl.Int64),
+        position=position.cast(pl.Int64),
+        note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
+    )
+
+
+def _with_cover(job: Job, open_orders: Any, today: date) -> pl.DataFrame:
+    """Splits the units on order into `cover` and those that come `late`: on or after the day
+    on which the next review's order would arrive."""
+    settings = job.settings.with_row_index("item")
+    orders = settings.select(
+        "item", quantity="on_order", due_date=pl.col("due_date").cast(pl.Int32).cast(pl.Date)
+    )
+    if open_orders is not None:
+        lines = _order_lines(job, settings, open_orders)
+        totals = orders.join(lines.group_by("item").agg(listed=pl.sum("quantity")), on="item")
+        if differing := totals.filter(pl.col("quantity") != pl.col("listed")).height:
+            log.warning(
+                f"the open orders replace a different on_order for {counted(differing, 'item')}"
+            )
+        orders = pl.concat([orders.join(lines, on="item", how="anti"), lines])
+    if overdue := orders.filter(pl.col("due_date") < today, pl.col("quantity") > 0).height:
+        log.warning(f"{counted(overdue, 'open order')} overdue, and counted as cover all the same")
+    days_left = (pl.col("due_date") - today).dt.total_days()
+    is_late = (days_left >= pl.col("lead_time") + pl.col("review_period")).fill_null(False)
+    sums = (
+        orders.join(settings.select("item", "lead_time", "review_period"), on="item")
+        .group_by("item")
+        .agg(
+            cover=pl.col("quantity").filter(~is_late).sum(),
+            late=pl.col("quantity").filter(is_late).sum(),
+        )
+    )
+    return settings.join(sums, on="item", how="left", maintain_order="left")
+
+
+def _order_lines(job: Job, settings: pl.DataFrame, source: Any) -> pl.DataFrame:
+    table = read_open_orders(source, job.sales, job.options)
+    refuse_without_location(job.catalogue, table.name, table.frame, "an open order")
+    items = settings.select("item", *KEYS)
+    only_place = items.unique("sku", keep="none").select("sku", only_location="location")
+    lines = (
+        table.frame.join(only_place, on="sku", how="left")
+        .with_columns(pl.col("location").fill_null(pl.col("only_location")))
+        .join(items, on=KEYS, how="left")
+        .sort("row")
+    )
+    if (unmatched := lines.filter(pl.col("item").is_null())).height:
+        log.warning(
+            f"{table.name}: {counted(unmatched.height, 'row')} unmatched by any item: "
+            f"{listed(unmatched['sku'])}"
+        )
+    return lines.drop_nulls("item").select("item", "quantity", "due_date")

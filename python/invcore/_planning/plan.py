@@ -1,0 +1,147 @@
+"""A reorder point for every item."""
+
+from datetime import date, datetime
+from typing import Any, Unpack
+
+import numpy as np
+import polars as pl
+
+from invcore import _core
+from invcore._classification import pattern_names
+from invcore._errors import InputError, one_of, shown
+from invcore._notes import log
+from invcore._planning import statuses
+from invcore._planning.job import Job, prepare
+from invcore._planning.options import DEFAULT_METHOD, METHODS, PlanOptions
+from invcore._planning.orders import order_columns
+from invcore._tables.frames import like
+from invcore._tables.write import check_outputs
+
+#: A longer silence before the day of the plan is likelier a stale file than a closed shop.
+_STALE_DAYS = 7
+
+
+def plan(
+    sales: Any,
+    items: Any = None,
+    *,
+    fill_rate: float = 0.95,
+    method: str = DEFAULT_METHOD,
+    as_of: date | str | None = None,
+    open_orders: Any = None,
+    **options: Unpack[PlanOptions],
+) -> Any:
+    """A reorder point for every SKU and location, and today's order where stock is given.
+
+    Tables are paths or pandas, Polars or PyArrow tables; the result is of the kind of `sales`.
+    Times are whole days. A filled cell of `items` beats the option of the same name.
+
+    Args:
+        sales: Order lines. The options of `read_sales` apply to this and every other table.
+        items: Settings and stock by `sku`, or by `sku` and `location`.
+        fill_rate: The share of demanded units to serve at once from stock.
+        method: "exact", "current" (the items table's own), or one of the thesis's formulas.
+        as_of: The day of the plan, which uses the lines before it. By default the day after the
+            last date.
+        open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
+        review_period: Days between chances to order; 7 by default.
+        lead_time: Days from ordering to serving customers; 7 by default.
+        moq: The minimum order quantity; 1 by default.
+        ioq: The step by which an order can grow beyond that; 1 by default.
+        shortage: "lost" (the default), "backorder" or "conditional".
+        lines: "whole" (the default: who wants four does not take three) or "split".
+        policy: "reorder", the (R,s,nQ) policy.
+        min_safety_stock: Insurance stock, as a floor on safety stock.
+        fixed_safety_stock: Insurance stock, in place of the computed safety stock.
+        fixed_reorder_point: Insurance stock, in place of the computed reorder point.
+        exclude: Periods to leave out of fitting: `start`, `end`, and optionally `sku`, `location`.
+        rejects: A file to list the sales rows set aside in.
+        threads: How many to use; all cores by default.
+        progress: Show the progress of a long run on standard error.
+
+    >>> import polars as pl
+    >>> days = pl.date_range(date(2026, 1, 5), date(2026, 3, 1), eager=True)
+    >>> sales = pl.DataFrame({"sku": "mug", "date": days, "quantity": 2})
+    >>> stock = pl.DataFrame({"sku": ["mug"], "on_hand": [20]})
+    >>> result = plan(sales, stock, method="standard", moq=6, ioq=6)
+    >>> result.select("sku", "reorder_point", "order_now").rows()
+    [('mug', 28, 12)]
+    """
+    one_of("method", method, METHODS)
+    today = _parse_day(as_of)
+    check_outputs([options.get("rejects")], [open_orders])
+    job = prepare(sales, items, fill_rate, options, before=today)
+    job.require_inputs_of(method)
+    day = _day_of_plan(job, today)
+    table = _plan_table(job, method, day)
+    orders = order_columns(job, table["reorder_point"], open_orders, job.catalogue.date_of(day))
+    if orders is not None:
+        notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
+        table = table.with_columns(notes, *orders.drop("note"))
+    statuses.report(method, table["status"])
+    job.write_rejects()
+    return like(sales, table.with_columns(pl.col("note").fill_null("")))
+
+
+def _parse_day(as_of: object) -> date | None:
+    try:
+        if isinstance(as_of, str | np.datetime64):
+            as_of = datetime.fromisoformat(str(as_of).strip()[:26])
+        if isinstance(as_of, date):
+            return date(as_of.year, as_of.month, as_of.day)
+    except (TypeError, ValueError):
+        pass
+    if as_of is not None:
+        raise InputError(f"as_of must be a date such as 2026-01-31, got {shown(as_of)}")
+    return None
+
+
+def _day_of_plan(job: Job, today: date | None) -> int:
+    catalogue = job.catalogue
+    if today is None:
+        return catalogue.last_day + 1
+    day, last_date = catalogue.day_of(today), catalogue.date_of(catalogue.last_day)
+    if day > _core.MAX_DAYS + 1:
+        raise InputError(
+            f"as_of must be within {_core.MAX_DAYS:,} days of the first sale, got {today}"
+        )
+    if day - catalogue.last_day > _STALE_DAYS:
+        log.warning(
+            f"{job.sales.name}: the last sale is of {last_date}, so the days from then until "
+            f"{today} count as days with no demand. If they were not, name them with --exclude"
+        )
+    return day
+
+
+def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
+    buffers = job.catalogue.buffers
+    with job.running(method) as run:
+        found = _core.plan(buffers, job.arrays, method, day, run)
+        multimodal = _core.classify_sizes(buffers, day, None, run)["multimodal"]
+    status = statuses.names(found.pop("status"), job.settings["conflicting"])
+    level = pl.col("reorder_point")
+    formula = pl.col("formula").replace_strict(dict(enumerate(_core.FORMULAS)), default=None)
+    notes = [
+        pl.col("status").replace_strict(statuses.MEANINGS, default=None),
+        pl.when(method == "recommended").then("by " + formula),
+        pl.when("borrowed").then(
+            pl.lit("few sales here, so fitted with the SKU's other locations")
+        ),
+        pl.when("insured").then(pl.lit("set by insurance stock")),
+    ]
+    return (
+        pl.DataFrame(found, nan_to_null=True)
+        .with_columns(status)
+        .select(
+            *job.catalogue.items,
+            pattern=pattern_names(np.repeat(multimodal, np.diff(buffers.sku_offsets))),
+            method=pl.lit(method),
+            reorder_point=level.cast(pl.Int64),
+            safety_stock=pl.when(level < 0).then(0.0).otherwise(level - pl.col("cover_demand")),
+            target_fill_rate=job.settings["target_fill_rate"],
+            fill_rate="fill_rate",
+            mean_stock=pl.col("mean_stock").fill_null(pl.when(level < 0).then(0.0)),
+            status="status",
+            note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
+        )
+    )

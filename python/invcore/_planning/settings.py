@@ -1,0 +1,129 @@
+"""Each item's settings: its row of the items table, then its SKU's row, then the options."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from invcore import _core
+from invcore._buffers import Floats, SettingsArrays, TermsArrays
+from invcore._catalogue import KEYS, Catalogue, only_by
+from invcore._errors import InputError, counted, listed, shown
+from invcore._notes import log
+from invcore._tables.side_tables import SideTable
+
+STOCK = ("on_hand", "on_order", "backorders")
+
+
+def resolve(
+    catalogue: Catalogue, items: SideTable | None, defaults: Mapping[str, float | None]
+) -> pl.DataFrame:
+    """One row per item of the catalogue, with `conflicting` where its rows disagree."""
+    settings = catalogue.items.with_columns(conflicting=False)
+    given = []
+    if items is not None:
+        _report_unmatched(catalogue, items)
+        rows = _without_duplicates(items)
+        _refuse_shared_stock(catalogue, items.name, rows)
+        given = [name for name in defaults if name in rows.columns]
+        for keys in (KEYS, ["sku"]):
+            own = rows.filter(only_by(keys)).select(*keys, *given, own_conflict="conflicting")
+            settings = settings.join(own, on=keys, how="left", maintain_order="left", suffix="_sku")
+            settings = settings.with_columns(
+                pl.col("conflicting") | pl.col("own_conflict").fill_null(False)
+            ).drop("own_conflict")
+    values = {
+        name: pl.coalesce(
+            *([name, f"{name}_sku"] if name in given else []), pl.lit(default, pl.Float64)
+        )
+        for name, default in defaults.items()
+    }
+    if catalogue.buffers.totals:
+        values["lines"] = pl.lit(_core.LINES.index("split"), pl.Float64)
+    return settings.select(*KEYS, "conflicting", **values)
+
+
+def as_arrays(settings: pl.DataFrame) -> SettingsArrays:
+    def column(name: str) -> Floats:
+        return np.ascontiguousarray(settings[name].to_numpy())
+
+    review_period, lead_time, moq, ioq, shortage, lines = map(column, TermsArrays._fields)
+    rules = shortage.astype(np.uint8), lines.astype(np.uint8)
+    terms = TermsArrays(review_period, lead_time, moq, ioq, *rules)
+    return SettingsArrays(terms, *map(column, SettingsArrays._fields[1:]))
+
+
+def _without_duplicates(items: SideTable) -> pl.DataFrame:
+    """The last row of each item."""
+    frame = items.frame
+    repeated = frame.filter(frame.select(KEYS).is_duplicated())
+    if repeated.is_empty():
+        return frame.with_columns(conflicting=False)
+    variants = pl.struct(pl.exclude("row")).n_unique().over(KEYS)
+    rows = frame.with_columns(conflicting=variants > 1).unique(
+        KEYS, keep="last", maintain_order=True
+    )
+    differing = int(rows["conflicting"].sum())
+    log.warning(
+        f"{items.name}: duplicate rows for {listed(repeated['sku'].unique(maintain_order=True))} "
+        f"(rows {listed(repeated['row'], 10)}). "
+        + (
+            f"They differ for {counted(differing, 'item')}; the last row counts"
+            if differing
+            else "They agree"
+        )
+    )
+    return rows
+
+
+def _report_unmatched(catalogue: Catalogue, items: SideTable) -> None:
+    sold = catalogue.items.filter(np.diff(catalogue.buffers.item_offsets) > 0)
+    by_item, by_sku = items.frame.filter(only_by(KEYS)), items.frame.filter(only_by(["sku"]))
+    unmatched = pl.concat(
+        [by_item.join(sold, on=KEYS, how="anti"), by_sku.join(sold, on="sku", how="anti")]
+    )
+    unlisted = sold.join(by_item, on=KEYS, how="anti").join(by_sku, on="sku", how="anti")
+    if unmatched.height:
+        unmatched = unmatched.sort("row")
+        log.warning(
+            f"{items.name}: {counted(unmatched.height, 'row')} unmatched, with no sales: "
+            f"{listed(unmatched['sku'])}{_near_miss(unmatched, unlisted)}"
+        )
+    if unlisted.height:
+        log.warning(
+            f"{items.name}: no row for {counted(unlisted.height, 'item')} with sales, where the "
+            f"options apply: {listed(unlisted['sku'].sort())}"
+        )
+
+
+def _near_miss(unmatched: pl.DataFrame, unlisted: pl.DataFrame) -> str:
+    loose = pl.col("sku").str.to_lowercase().str.strip_chars_start("0").alias("loose")
+    pairs = (
+        unmatched.select("sku", loose)
+        .unique()
+        .join(unlisted.select(loose, sold="sku").unique(), on="loose")
+    )
+    pairs = pairs.filter(pl.col("sku") != pl.col("sold")).sort("sku", "sold")
+    if pairs.is_empty():
+        return ""
+    listed_code, _, sold_code = pairs.row(0)
+    return f". Case and leading zeros count: {shown(listed_code)} is not {shown(sold_code)}"
+
+
+def _refuse_shared_stock(catalogue: Catalogue, name: str, rows: pl.DataFrame) -> None:
+    for column in (column for column in STOCK if column in rows.columns):
+        refuse_without_location(catalogue, name, rows.filter(pl.col(column).is_not_null()), column)
+
+
+def refuse_without_location(
+    catalogue: Catalogue, name: str, rows: pl.DataFrame, column: str
+) -> None:
+    """Units, unlike settings, cannot hold for every location of a SKU at once."""
+    spread = catalogue.items.filter(pl.col("sku").is_duplicated())
+    shared = rows.filter(only_by(["sku"])).join(spread, on="sku", how="semi").sort("row")
+    if shared.height:
+        raise InputError(
+            f"{name}, row {shared['row'][0]}: {column} needs a location, since "
+            f"{shown(shared['sku'][0])} has several. "
+            "To plan them as one, say --column location=none"
+        )

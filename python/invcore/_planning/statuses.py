@@ -1,0 +1,32 @@
+"""What each status means, and the summary of those that a run met."""
+
+from typing import Any
+
+import polars as pl
+from numpy.typing import NDArray
+
+from invcore import _core
+from invcore._errors import counted
+from invcore._notes import log
+
+MEANINGS = {
+    "no_sales": "no sales to fit on",
+    "no_reorder_point": "the items table gives no reorder point",
+    "not_applicable": (
+        "the power method holds only where review period and lead time are equal, "
+        "for targets of 80, 90, 95 and 99%"
+    ),
+    "unreachable": "no amount of stock is expected to reach this target",
+    "too_large": "demand or line sizes are beyond this method's limits",
+    "duplicate_rows": "the items table has differing rows for this item; the last one counts",
+}
+
+
+def names(codes: NDArray[Any], conflicting: pl.Series) -> pl.Series:
+    status = pl.Series("status", _core.STATUSES).gather(codes)
+    return status.set(conflicting & (status == "ok"), "duplicate_rows")
+
+
+def report(method: str, statuses: pl.Series) -> None:
+    for status, count in statuses.filter(statuses != "ok").value_counts().sort("status").rows():
+        log.warning(f"{method}: {counted(count, 'item')} with status {status}: {MEANINGS[status]}")

@@ -1,0 +1,1 @@
+"""Users' tables: read, recognise columns, clean, write."""

@@ -1,0 +1,95 @@
+"""A loaded table whose columns are read as codes, numbers or dates."""
+
+from collections.abc import Mapping
+
+import polars as pl
+
+from invcore._errors import InputError, shown
+from invcore._tables import dates, numerals
+from invcore._tables.options import ReadOptions
+from invcore._tables.raw import OVERFLOW, ROW, RawTable
+from invcore._tables.text import UnclearError, as_text, by_distinct, is_blank
+
+
+class Cells:
+    """`frame` has a column for each role, and `columns` gives the user's names for them."""
+
+    def __init__(
+        self, table: RawTable, columns: Mapping[str, str], frame: pl.DataFrame, options: ReadOptions
+    ) -> None:
+        self.table, self.columns, self.frame, self.options = table, columns, frame, options
+
+    @classmethod
+    def load(cls, table: RawTable, columns: Mapping[str, str], options: ReadOptions) -> "Cells":
+        loaded = table.load(list(columns.values()))
+        for name in columns.values():
+            if loaded[name].dtype.is_nested() or loaded[name].dtype in (pl.Object, pl.Binary):
+                raise table.error(f"expected single values, found {loaded[name].dtype}", name)
+        kept = [loaded[name] for name in (ROW, OVERFLOW) if name in loaded.columns]
+        frame = pl.DataFrame([*kept, *(loaded[name].alias(role) for role, name in columns.items())])
+        return cls(table, columns, frame, options)
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.columns
+
+    def error(self, role: str, index: int, cause: str) -> InputError:
+        return self.table.error(cause, self.columns.get(role), self.frame[ROW][index])
+
+    def refuse(self, role: str, wrong: pl.Series, expected: str) -> None:
+        """Raises for the first row that is wrong, if any is."""
+        if wrong.any():
+            index = wrong.arg_true()[0]
+            found = as_text(self.frame[role].slice(index, 1))[0] or ""
+            raise self.error(role, index, f"expected {expected}, found {shown(found)}")
+
+    def blank(self, role: str) -> pl.Series:
+        values = self.frame[role]
+        if values.dtype.is_numeric() or values.dtype.is_temporal():
+            return values.fill_nan(None).is_null() if values.dtype.is_float() else values.is_null()
+        return by_distinct(values, lambda distinct: is_blank(as_text(distinct))).fill_null(True)
+
+    def overflowing(self) -> pl.Series:
+        if OVERFLOW not in self.frame.columns:
+            return pl.repeat(False, self.frame.height, eager=True)
+        return (self.frame[OVERFLOW].str.strip_chars() != "").fill_null(False)
+
+    def codes(self, role: str) -> pl.Series:
+        """As text, with blanks empty."""
+        codes = as_text(self.frame[role]).fill_null("")
+        if self.table.unknown_encoding and (foreign := codes.str.contains(r"[^\x00-\x7f]")).any():
+            index = foreign.arg_true()[0]
+            cause = (
+                f"the file is not UTF-8, so {shown(codes[index])} may be misread. Name its code "
+                "page with --encoding: cp1252 for Western Europe, cp1250 for Central Europe"
+            )
+            raise self.error(role, index, cause)
+        return codes
+
+    def numbers(self, role: str, *, counts: bool = False, shares: bool = False) -> pl.Series:
+        """As floats; null where blank or unreadable."""
+        style = numerals.Style(self.table, self.options.get("decimal"), counts, shares)
+        try:
+            return numerals.parse(self.frame[role], style)
+        except UnclearError as unclear:
+            raise self._unclear(role, unclear) from None
+
+    def moments(self, *roles: str) -> list[pl.Series]:
+        """As dates, or date-times where times are given; null where blank or unreadable.
+        The columns are taken to put day and month in the same order."""
+        try:
+            return dates.parse([self.frame[role] for role in roles], self.table.name, self.options)
+        except UnclearError as unclear:
+            raise self._unclear(roles[0], unclear) from None
+
+    def days(self, *roles: str) -> list[pl.Series]:
+        """As dates, where an unreadable one is an error."""
+        columns = self.moments(*roles)
+        for role, values in zip(roles, columns, strict=True):
+            self.refuse(role, values.is_null() & ~self.blank(role), "a date")
+        return [values.cast(pl.Date) for values in columns]
+
+    def _unclear(self, role: str, unclear: UnclearError) -> InputError:
+        rows = as_text(self.frame[role]).str.contains(unclear.value, literal=True).arg_true()
+        if rows.is_empty():
+            return self.table.error(str(unclear), self.columns.get(role))
+        return self.error(role, rows[0], str(unclear))

@@ -1,0 +1,62 @@
+"""pandas, Polars and PyArrow tables on their way in and out."""
+
+import os
+from typing import Any
+
+import polars as pl
+
+from invcore._errors import InputError, shown
+from invcore._tables.headers import distinct_names
+
+
+def is_path(source: object) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def to_polars(name: str, table: Any) -> pl.LazyFrame:
+    if isinstance(table, pl.DataFrame | pl.LazyFrame):
+        return table.lazy()
+    import narwhals.stable.v2 as nw
+
+    if nw.dependencies.is_pandas_dataframe(table):
+        return _from_pandas(table).lazy()
+    try:
+        return pl.LazyFrame(nw.from_native(table, eager_only=True).to_polars())
+    except (TypeError, ValueError, pl.exceptions.PolarsError):
+        raise InputError(
+            f"{name} must be a path or a pandas, Polars or PyArrow table, "
+            f"got {type(table).__name__} {shown(table)}"
+        ) from None
+
+
+def _from_pandas(table: Any) -> pl.DataFrame:
+    """Column by column, since pandas allows mixed types, any label, and keys in the index."""
+    levels = [level for level in table.index.names if level not in (None, *table.columns)]
+    if levels:
+        table = table.reset_index(levels)
+    elif table.index.dtype.kind == "M" and "date" not in table.columns:
+        table = table.rename_axis("date").reset_index()
+    columns = []
+    for place, name in enumerate(distinct_names([str(label) for label in table.columns])):
+        values = table.iloc[:, place]
+        try:
+            columns.append(pl.Series(name, pl.from_pandas(values)))
+        except (ImportError, TypeError, ValueError, OverflowError, NotImplementedError):
+            cells = zip(values.astype(str), values.isna(), strict=True)
+            columns.append(pl.Series(name, [None if gap else c for c, gap in cells], pl.String))
+    return pl.DataFrame(columns)
+
+
+def like(source: Any, result: pl.DataFrame) -> Any:
+    """The result as the kind of table that the user gave; Polars for a path."""
+    if is_path(source) or isinstance(source, pl.DataFrame | pl.LazyFrame):
+        return result
+    import narwhals.stable.v2 as nw
+
+    if not nw.dependencies.is_pandas_like_dataframe(source):
+        return result.to_arrow()
+    try:
+        return result.to_pandas()
+    except ImportError:
+        # Polars converts through PyArrow, which pandas does not need.
+        return nw.from_dict(result.to_dict(as_series=False), backend="pandas").to_native()

@@ -1,0 +1,162 @@
+"""The usual column names for each role, in English, German, French, Spanish and Dutch."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Role:
+    """`tiers` hold space-separated names, the surest first. A `hint` only marks a likely one."""
+
+    tiers: tuple[str, ...] = ()
+    hint: str = ""
+
+
+def _with_ids(nouns: str) -> str:
+    """Each noun as it is joined to a word for its code: item_no, id_produit."""
+    after = "id", "code", "no", "nr", "num", "number", "nummer", "nbr", "key", "ref"
+    before = "id", "code", "codigo", "cod", "no", "n", "numero", "num", "ref", "reference"
+    names = [noun + word for noun in nouns.split() for word in after]
+    return " ".join(names + [word + noun for noun in nouns.split() for word in before])
+
+
+_GOODS = "item product article part material artikel produkt produit producto articulo"
+_PLACES = (
+    "location store shop site warehouse branch outlet depot plant standort filiale lager lagerort "
+    "magasin entrepot boutique emplacement lieu tienda almacen sucursal ubicacion locatie winkel "
+    "filiaal magazijn vestiging"
+)
+_ORDERS = "order invoice transaction receipt ticket basket bon auftrag commande pedido factuur"
+
+ROLES = {
+    "sku": Role(
+        (
+            _with_ids(f"sku stock {_GOODS}")
+            + " productsku itemsku variantsku lineitemsku artnr uniqueid",
+            f"{_GOODS} reference referencia codigo ref",
+            "ean gtin upc barcode plu asin",
+            "productname itemname lineitemname artikelname artikelbezeichnung productnaam code",
+        ),
+        hint="sku|product|item|arti[kc]",
+    ),
+    "date": Role(
+        (
+            "datum fecha datetime orderdate invoicedate saledate salesdate transactiondate "
+            "dateordered datesold solddate purchasedate postingdate documentdate businessdate "
+            "bestelldatum auftragsdatum rechnungsdatum verkaufsdatum belegdatum buchungsdatum "
+            "datecommande datevente datefacture fechapedido fechaventa fechafactura besteldatum "
+            "orderdatum verkoopdatum factuurdatum transactiedatum",
+            "timestamp zeitstempel horodatage fechahora createdat orderedat soldat ds",
+            "day tag jour dia dag",
+        ),
+        hint="(?<!up)date|datum|fecha|timestamp|^(week|month|period)(start|starting|of)?$",
+    ),
+    "time": Role(
+        (
+            "timeofday ordertime saletime transactiontime invoicetime uhrzeit zeit heure hora "
+            "tijd tijdstip",
+        )
+    ),
+    "quantity": Role(
+        (
+            "qty units unitssold soldunits quantitysold qtysold soldqty soldquantity salesqty "
+            "salesquantity salesunits unitsales orderqty orderquantity quantityordered qtyordered "
+            "orderedqty orderedquantity qtyshipped quantityshipped shippedqty shippedquantity "
+            "lineitemquantity pieces pcs demand menge anzahl stuck stueck stuckzahl stueckzahl "
+            "absatz verkaufsmenge bestellmenge quantite qte quantitevendue cantidad cant unidades "
+            "unidadesvendidas aantal hoeveelheid stuks",
+        ),
+        hint="qty|quant|menge|anzahl|cantidad|aantal|units|^(sales|sold|count|amount|volume|y)$",
+    ),
+    "location": Role(
+        (
+            _with_ids(_PLACES) + " filialnr filialnummer",
+            _PLACES,
+            " ".join(f"{place}name" for place in _PLACES.split()),
+        )
+    ),
+    "due_date": Role(
+        (
+            "due deliverydate requesteddate promiseddate expecteddate arrivaldate eta lieferdatum "
+            "liefertermin datelivraison fechaentrega leverdatum",
+        )
+    ),
+    "region": Role(("regio",)),
+    "order": Role((f"{_with_ids(_ORDERS)} {_ORDERS}",)),
+    "is_period_total": Role(),
+    "target_fill_rate": Role(
+        (
+            "target targetservicelevel",
+            "fillrate servicelevel servicegrad lieferbereitschaft tauxservice nivelservicio "
+            "servicegraad",
+        )
+    ),
+    "review_period": Role(("reviewperioddays reviewdays review bestellrhythmus",)),
+    "lead_time": Role(
+        (
+            "leadtimedays leaddays lieferzeit wiederbeschaffungszeit delai delailivraison "
+            "plazoentrega tiempoentrega levertijd",
+        )
+    ),
+    "moq": Role(
+        (
+            "minimumorderquantity minorderquantity minorderqty minimumorder mindestbestellmenge "
+            "quantiteminimale pedidominimo minimalebestelhoeveelheid",
+        )
+    ),
+    "ioq": Role(
+        (
+            "incrementalorderquantity ordermultiple",
+            "packsize casepack casesize vpe verpackungseinheit colisage verpakkingseenheid",
+        )
+    ),
+    "shortage": Role(),
+    "lines": Role(),
+    "min_safety_stock": Role(),
+    "fixed_safety_stock": Role(),
+    "fixed_reorder_point": Role(),
+    "reorder_point": Role(
+        ("rop reorderlevel meldebestand bestellpunkt pointcommande puntopedido bestelpunt",)
+    ),
+    "unit_cost": Role(
+        ("cost costprice einkaufspreis stuckkosten coutunitaire costeunitario kostprijs",)
+    ),
+    "on_hand": Role(
+        (
+            "stockonhand qtyonhand quantityonhand onhandqty onhandquantity soh",
+            "stock instock inventory bestand lagerbestand existencias voorraad",
+        )
+    ),
+    "on_order": Role(
+        ("qtyonorder quantityonorder onorderqty bestellbestand encommande enpedido inbestelling",)
+    ),
+    "backorders": Role(("backorder backordered backlog ruckstand reliquat naleveringen",)),
+    "start": Role(("startdate from fromdate datefrom begin von debut desde inicio van", "date")),
+    "end": Role(("enddate to todate dateto until through bis ende fin hasta tot einde",)),
+}
+
+#: Words that mark a row or column as a sum of others.
+TOTAL_WORDS = (
+    r"(?i)^\W*(grand |sub-?\s?|zwischen|gesamt|eind|sous-)?"
+    r"(totals?|totaal|totaux|totales|sum|summe|somme|suma|som|gesamt|ergebnis)\b"
+)
+
+_FILLERS = {"de", "du", "del", "d"}
+# A unit in brackets is dropped, unless reading the column as days or units would be wrong.
+_BRACKETS = re.compile(
+    r"[(\[](?![^)\]]*(week|wk|woche|semain|seman|month|monat|mois|hour)).*?[)\]]"
+)
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def key(header: str) -> str:
+    """A header with its case, accents, spacing and punctuation taken out."""
+    text = plain(header)
+    words = re.findall(r"[^\W_]+", _BRACKETS.sub("", text).strip() or text)
+    return "".join(word for word in words if word not in _FILLERS)

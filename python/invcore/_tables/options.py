@@ -1,0 +1,69 @@
+"""The options that settle how a file is read."""
+
+import codecs
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypedDict
+
+import polars as pl
+
+from invcore._arguments import number
+from invcore._errors import InputError, one_of, shown
+from invcore._tables.names import ROLES
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+
+class FormatOptions(TypedDict, total=False):
+    """How to read tables that do not explain themselves. `read_sales` describes each key."""
+
+    totals: bool
+    encoding: str | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    decimal: Literal[".", ","] | None
+    timezone: str | None
+    quantity_scale: float | None
+    sheet: str | Sequence[str] | None
+
+
+class ReadOptions(FormatOptions, total=False):
+    columns: Mapping[str, str] | None
+
+
+def check_options(
+    options: ReadOptions, known: Sequence[str] = tuple(ReadOptions.__annotations__)
+) -> ReadOptions:
+    for name in options:
+        one_of("an option", name, known)
+    columns = options.get("columns") or {}
+    if not isinstance(columns, Mapping) or not all(isinstance(c, str) for c in columns.values()):
+        raise InputError(f"columns must map roles to column names, got {shown(columns)}")
+    for role in columns:
+        one_of("the role in --column ROLE=NAME", role, list(ROLES))
+    if (order := options.get("date_order")) is not None:
+        one_of("date_order", order, DATE_ORDERS)
+    if (mark := options.get("decimal")) not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', got {shown(mark)}")
+    if (scale := options.get("quantity_scale")) is not None:
+        number("quantity_scale", scale, 1e-9, 1_000_000_000)
+    if options.get("totals", False) not in (True, False):
+        raise InputError(f"totals must be True or False, got {shown(options['totals'])}")
+    _check_encoding(options.get("encoding"))
+    _check_timezone(options.get("timezone"))
+    return options
+
+
+def _check_encoding(encoding: str | None) -> None:
+    try:
+        if encoding is not None:
+            " ".encode(codecs.lookup(encoding).name)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"encoding must be a name such as cp1252, got {shown(encoding)}") from None
+
+
+def _check_timezone(zone: str | None) -> None:
+    try:
+        if zone is not None:
+            pl.Series([0], dtype=pl.Datetime("us", "UTC")).dt.convert_time_zone(zone)
+    except (pl.exceptions.PolarsError, TypeError):
+        message = f"timezone must be a name such as Europe/Paris, got {shown(zone)}"
+        raise InputError(message) from None

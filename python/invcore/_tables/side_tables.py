@@ -1,0 +1,146 @@
+"""The tables that go with the sales: items, open orders and excluded periods.
+
+A wrong cell in one of these stops the run. Unlike a sales line, it cannot be done without.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import polars as pl
+
+from invcore._errors import counted, listed
+from invcore._notes import log
+from invcore._tables.cells import Cells
+from invcore._tables.fields import FIELDS
+from invcore._tables.headers import Layout
+from invcore._tables.names import TOTAL_WORDS, key
+from invcore._tables.options import ReadOptions
+from invcore._tables.raw import OVERFLOW, ROW
+from invcore._tables.sales import SalesLines
+from invcore._tables.source import open_table
+from invcore._tables.wide import is_bookkeeping
+from invcore._tables.write import FORMULA
+
+#: A plan can be read back as an items table; these columns of it are results.
+_PLAN_RESULTS = (
+    "pattern method safetystock fillrate meanstock status note ordernow min max position"
+)
+
+
+@dataclass(frozen=True)
+class SideTable:
+    name: str
+    #: `row`, `sku`, `location` (null for every location), and the table's own columns.
+    frame: pl.DataFrame
+
+
+def read_items(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
+    cells = _load("items", source, ["sku"], ["location", *FIELDS], sales, options)
+    unused = [
+        column
+        for column in cells.table.columns
+        if column not in cells.columns.values()
+        and not is_bookkeeping(column)
+        and key(column) not in _PLAN_RESULTS.split()
+    ]
+    if unused:
+        log.warning(f"{cells.table.name}: columns not used: {listed(unused, 12)}")
+    values = {role: field.read(cells, role) for role, field in FIELDS.items() if role in cells}
+    return _keyed(cells, sales, values)
+
+
+def read_open_orders(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
+    optional = ["location", "due_date", "on_order", "quantity", "date"]
+    cells = _load("open orders", source, ["sku"], optional, sales, options)
+    amount = next((role for role in ("on_order", "quantity") if role in cells), None)
+    due = (
+        "due_date"
+        if "due_date" in cells
+        else "date"
+        if key(cells.columns.get("date", "")) == "date"
+        else None
+    )
+    if amount is None or due is None:
+        role = "quantity" if amount is None else "due_date"
+        raise cells.table.error(
+            f"no column for the {role} was recognised among {listed(cells.table.columns, 30)}"
+        )
+    quantity = FIELDS["on_order"].read(cells, amount)
+    cells.refuse(amount, quantity.is_null(), "a quantity")
+    (due_date,) = cells.days(due)
+    return _keyed(cells, sales, {"quantity": quantity, "due_date": due_date})
+
+
+def read_exclusions(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
+    """Periods from `start` to `end`, both included. With no SKU, one holds for every item."""
+    cells = _load("exclude", source, ["start"], ["end", "sku", "location"], sales, options)
+    start, *ends = cells.days(*(role for role in ("start", "end") if role in cells))
+    cells.refuse("start", start.is_null(), "a date")
+    end = ends[0].fill_null(start) if ends else start
+    cells.refuse("end", end < start, "a date on or after the start")
+    return _keyed(cells, sales, {"start": start, "end": end})
+
+
+def _load(
+    kind: str,
+    source: Any,
+    required: list[str],
+    optional: list[str],
+    sales: SalesLines,
+    options: ReadOptions,
+) -> Cells:
+    """The rows that hold something, with the others counted."""
+    layout = Layout(required, optional, options.get("columns") or {})
+    table = open_table(kind, source, layout, options)
+    columns = layout.require(table.name, table.columns, layout.match(table.columns))
+    for role in FIELDS.keys() & layout.chosen.keys() - columns.keys():
+        if kind == "items" and layout.chosen[role].lower() != "none":
+            raise table.error(f"there is no column {layout.chosen[role]!r} for the {role}")
+    cells = Cells.load(table, columns, options)
+    cells.refuse(OVERFLOW, cells.overflowing(), "no more cells than the header has")
+    first = cells.codes(required[0])
+    skipped = {
+        "empty": pl.select(
+            pl.all_horizontal(cells.codes(role) == "" for role in columns)
+        ).to_series(),
+        "without a SKU": first == "" if required == ["sku"] else first.is_null(),
+        "repeating the header": first == columns[required[0]],
+        "of totals": first.str.contains(TOTAL_WORDS + r"\W*$"),
+    }
+    keep = pl.repeat(True, first.len(), eager=True)
+    for why, rows in skipped.items():
+        if why in ("repeating the header", "of totals") and rows.any():
+            rows &= ~first.is_in(sales.frame["sku"].unique().implode())
+        if (numbers := cells.frame[ROW].filter(rows & keep)).len():
+            log.warning(
+                f"{table.name}: set aside {counted(numbers.len(), 'row')} {why}: {listed(numbers)}"
+            )
+        keep &= ~rows
+    return Cells(table, columns, cells.frame.filter(keep), options)
+
+
+def _keyed(cells: Cells, sales: SalesLines, values: dict[str, pl.Series]) -> SideTable:
+    keys = {"row": cells.frame[ROW]}
+    for role in ("sku", "location"):
+        codes = (
+            cells.codes(role) if role in cells else pl.repeat("", cells.frame.height, eager=True)
+        )
+        if codes.str.starts_with("'").any():
+            codes = _unguarded(codes, sales.frame.get_column(role, default=pl.Series([""])))
+        keys[role] = codes.replace("", None)
+    if "location" not in sales.frame.columns and keys["location"].is_not_null().any():
+        if keys["location"].drop_nulls().n_unique() > 1:
+            raise cells.table.error(
+                f"it has several locations, but {sales.name} has none. Name the sales' column "
+                "with --column location=NAME, or ignore locations with --column location=none",
+                cells.columns["location"],
+            )
+        keys["location"] = keys["location"].clear(cells.frame.height)
+    return SideTable(cells.table.name, pl.DataFrame(keys | values))
+
+
+def _unguarded(codes: pl.Series, known: pl.Series) -> pl.Series:
+    """Takes off the apostrophe that keeps a code such as =1+1 from running in a spreadsheet."""
+    sold = known.unique().implode()
+    bare = codes.str.replace(f"^'({FORMULA})", "$1")
+    return codes.zip_with(codes.is_in(sold) & ~bare.is_in(sold), bare)

@@ -1,0 +1,143 @@
+"""Writes result tables: whole or not at all, never over an input, and with text kept as text."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import polars as pl
+
+from invcore._errors import InputError, shown
+from invcore._extras import require_extra
+from invcore._tables.frames import is_path
+from invcore._tables.source import files_of
+
+FORMATS = (".csv", ".csv.gz", ".tsv", ".parquet", ".xlsx", ".json")
+#: Text that a spreadsheet would run as a formula, perhaps guarded already.
+FORMULA = r"'*[=+\-@\t\r]"
+_SHEET_ROWS = 1_048_575
+_CELL_LENGTH = 32_767
+
+
+def format_of(path: str | os.PathLike[str]) -> str:
+    for suffix in FORMATS:
+        if os.fspath(path).lower().endswith(suffix):
+            return suffix
+    raise InputError(
+        f"{os.fspath(path)}: the name of an output must end in one of {', '.join(FORMATS)}"
+    )
+
+
+def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any]) -> None:
+    """Finds what would go wrong in writing, before any work is done."""
+    read = [os.fspath(source) for source in inputs if is_path(source)]
+    seen = set()
+    for output in (output for output in outputs if output is not None):
+        if not is_path(output):
+            raise InputError(f"an output must be a path, got {shown(output)}")
+        if format_of(output) == ".xlsx":
+            require_extra("xlsxwriter", "excel", f"Writing {output}")
+        path = _resolved(output)
+        if path.is_dir() or not path.parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise InputError(f"{output} cannot be written: {cause}")
+        if path in seen:
+            raise InputError(f"{output} is named for two outputs")
+        seen.add(path)
+        if path.exists() and any(path.samefile(file) for name in read for file in files_of(name)):
+            raise InputError(f"{output} is an input of this run, and will not be overwritten")
+
+
+def _resolved(path: str | os.PathLike[str]) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+
+
+@contextmanager
+def staged(outputs: Sequence[str | os.PathLike[str] | None]) -> Iterator[list[Path | None]]:
+    """Stand-ins to write to. They replace the outputs together, and only if all went well."""
+    targets = [None if output is None else _resolved(output) for output in outputs]
+    drafts = [
+        target and target.with_name(f".{secrets.token_hex(6)}.{Path(output or '').name[-40:]}")
+        for target, output in zip(targets, outputs, strict=True)
+    ]
+    pairs = [
+        (draft, target) for draft, target in zip(drafts, targets, strict=True) if draft and target
+    ]
+    try:
+        for draft, _ in pairs:
+            draft.touch(exist_ok=False)
+        yield drafts
+        for draft, target in pairs:
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+    except OSError as error:
+        if not pairs or isinstance(error, BrokenPipeError):
+            raise
+        names = " and ".join(os.fspath(output) for output in outputs if output is not None)
+        raise InputError(f"{names} cannot be written: {error.strerror or error}") from None
+    finally:
+        for draft, _ in pairs:
+            if os.path.lexists(draft):
+                draft.unlink()
+
+
+def write_table(
+    table: pl.DataFrame, path: str | os.PathLike[str], *, formula_guard: bool = True
+) -> None:
+    kind = format_of(path)
+    with staged([path]) as (draft,):
+        assert draft is not None
+        with draft.open("wb") as file:
+            if kind == ".parquet":
+                table.write_parquet(file)
+            elif kind == ".json":
+                table.write_json(file)
+            elif kind == ".xlsx":
+                _write_workbook(table, file)
+            else:
+                write_csv(table, file, formula_guard=formula_guard, kind=kind)
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def write_csv(
+    table: pl.DataFrame, file: IO[bytes], *, formula_guard: bool, kind: str = ".csv"
+) -> None:
+    text = pl.col(pl.String)
+    if formula_guard:
+        text = text.str.replace(f"^({FORMULA})", "'$1")
+    table.with_columns(text.replace("", None)).write_csv(
+        file,
+        separator="\t" if kind == ".tsv" else ",",
+        compression="gzip" if kind == ".csv.gz" else "uncompressed",
+        datetime_format="%Y-%m-%d %H:%M:%S%.f",
+    )
+
+
+def _write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
+    if table.height > _SHEET_ROWS:
+        raise InputError(
+            f"an xlsx sheet holds {_SHEET_ROWS:,} rows, not {table.height:,}. Use CSV or Parquet."
+        )
+    if any(
+        (texts.str.len_chars() > _CELL_LENGTH).any() for texts in table.select(pl.col(pl.String))
+    ):
+        raise InputError(f"an xlsx cell holds {_CELL_LENGTH:,} characters. Use CSV or Parquet.")
+    xlsxwriter = require_extra("xlsxwriter", "excel", "Writing xlsx")
+    with xlsxwriter.Workbook(
+        file, {"default_date_format": "yyyy-mm-dd", "constant_memory": True}
+    ) as book:
+        sheet = book.add_worksheet()
+        # Left alone, the library takes text such as {=1+1} for a formula, whatever its options.
+        sheet.add_write_handler(str, lambda to, *cell: to.write_string(*cell) if cell[2] else 0)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, table.height, table.width - 1)
+        for place, name in enumerate(table.columns):
+            sheet.set_column(place, place, max(12, len(name) + 4))
+        sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
+        for number, row in enumerate(table.iter_rows(), start=1):
+            sheet.write_row(number, 0, row)

@@ -1,0 +1,264 @@
+"""The (R,s,nQ) policy with order-line sizes.
+
+Every `review_period`, if the inventory position is at or below `reorder_point`, order `moq` plus
+as few `ioq` as lift it above. The order arrives `lead_time` later. Order lines arrive as a
+Poisson process. Any one time unit will do.
+
+Arguments are scalars or arrays that broadcast, and results have the same shape:
+
+- `rate`: order lines per unit of time.
+- `sizes`: a mapping from line size to weight, or a sequence with one mapping per item.
+- `shortage`: a short line is "lost", waits ("backorder"), or waits only if it is unusually large
+  or a single unit of a multi-modal item ("conditional").
+- `lines`: a customer takes a "whole" line or nothing, or is served a "split" one.
+- `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from functools import partial
+from itertools import chain, pairwise
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from invcore import _core
+from invcore._arguments import Run, run_with, whole
+from invcore._broadcast import Broadcast, codes, numbers
+from invcore._buffers import ReorderItems, TermsArrays, offsets
+from invcore._errors import InputError, one_of, shown
+
+__all__ = ["Evaluation", "Simulation", "Solution", "evaluate", "simulate", "solve"]
+
+_Sizes = Mapping[int, float] | Sequence[Mapping[int, float]]
+_Shortage = Literal["lost", "backorder", "conditional"] | Sequence[str] | NDArray[np.str_]
+_Lines = Literal["whole", "split"] | Sequence[str] | NDArray[np.str_]
+_Floats = float | NDArray[np.float64]
+_Statuses = str | NDArray[np.str_]
+
+_METHODS = ("exact", *_core.FORMULAS)
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Long-run measures of a reorder point."""
+
+    #: The share of demanded units served at once from stock.
+    fill_rate: _Floats
+    #: The share of lines served in full at once.
+    line_fill_rate: _Floats
+    #: The share of time with stock on hand.
+    ready_rate: _Floats
+    #: Units on hand, averaged over time.
+    mean_stock: _Floats
+    #: The share of time with 0, 1, 2, ... units on hand. A batch has one such array per item.
+    stock_distribution: NDArray[Any] = field(repr=False, compare=False)
+    #: False where the measures are simulated or approximated.
+    exact: bool | NDArray[np.bool_]
+    #: "ok", or "too_large", with every measure 0.
+    status: _Statuses
+
+
+@dataclass(frozen=True, init=False)
+class Solution(Evaluation):
+    """A reorder point and the true measures there, whichever method found it.
+
+    `status` may also be "unreachable" (a target of 1 is solved for 0.999999), or
+    "not_applicable" (the method does not hold, and the reorder point is -1).
+    """
+
+    reorder_point: int | NDArray[np.int64]
+
+    def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
+        # A formula is far cheaper than its true measures, so those wait until they are read.
+        self.__dict__.update(known, _rest=rest)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name not in _MEASURES:
+                raise AttributeError(f"a Solution has no attribute {name!r}")
+            self.__dict__.update({**self._rest(), **self.__dict__})
+            return self.__dict__[name]
+
+
+_MEASURES = frozenset(measure.name for measure in fields(Evaluation)) - {"status"}
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Measures counted on drawn demand, each with its standard error."""
+
+    fill_rate: _Floats
+    fill_rate_se: _Floats
+    line_fill_rate: _Floats
+    line_fill_rate_se: _Floats
+    ready_rate: _Floats
+    ready_rate_se: _Floats
+    mean_stock: _Floats
+    mean_stock_se: _Floats
+    #: "ok", or "too_large", with every measure 0.
+    status: _Statuses
+
+
+def evaluate(
+    *,
+    rate: ArrayLike,
+    sizes: _Sizes,
+    review_period: ArrayLike,
+    lead_time: ArrayLike,
+    reorder_point: ArrayLike,
+    moq: ArrayLike = 1,
+    ioq: ArrayLike = 1,
+    shortage: _Shortage = "lost",
+    lines: _Lines = "whole",
+    seed: int = 0,
+    threads: int | None = None,
+) -> Evaluation:
+    """The long-run service and stock of a reorder point, starting from s + moq on hand.
+
+    The module's docstring describes the arguments and their units.
+
+    >>> plates = {1: 2, 2: 5, 6: 3}
+    >>> at = evaluate(rate=0.25, sizes=plates, review_period=1, lead_time=1, reorder_point=4,
+    ...               moq=6, ioq=6)
+    >>> round(at.fill_rate, 4), round(at.mean_stock, 2), at.exact
+    (0.8, 6.56, True)
+    """
+    terms = (review_period, lead_time, moq, ioq, shortage, lines)
+    batch, items = _batch(rate, sizes, terms, seed, reorder_point=reorder_point)
+    return Evaluation(**_measures_at(batch, items, batch["reorder_point"], run_with(threads)))
+
+
+def solve(
+    *,
+    rate: ArrayLike,
+    sizes: _Sizes,
+    review_period: ArrayLike,
+    lead_time: ArrayLike,
+    fill_rate: ArrayLike = 0.95,
+    moq: ArrayLike = 1,
+    ioq: ArrayLike = 1,
+    shortage: _Shortage = "lost",
+    lines: _Lines = "whole",
+    method: str = "exact",
+    seed: int = 0,
+    threads: int | None = None,
+) -> Solution:
+    """The smallest reorder point that meets a fill rate, or the one that a formula gives.
+
+    `method` is "exact" or one of the thesis's, such as "standard" or "compound_poisson".
+    The module's docstring describes the other arguments and their units.
+
+    >>> item = dict(rate=0.25, sizes={1: 2, 2: 5, 6: 3}, review_period=1, lead_time=1, moq=6, ioq=6)
+    >>> for method in ("standard", "exact"):
+    ...     found = solve(**item, fill_rate=0.97, method=method)
+    ...     print(method, found.reorder_point, round(found.fill_rate, 3))
+    standard 5 0.885
+    exact 9 0.972
+    """
+    one_of("method", method, _METHODS)
+    terms = (review_period, lead_time, moq, ioq, shortage, lines)
+    batch, items = _batch(rate, sizes, terms, seed, fill_rate=fill_rate)
+    run = run_with(threads)
+    if method == "exact":
+        return Solution(_measures(batch, _core.reorder_solve(items, batch["fill_rate"], run)), None)
+    found = _core.reorder_formula(items, batch["fill_rate"], method, run)
+    levels = found["reorder_point"].astype(np.float64)
+    return Solution(batch.results(found), partial(_measures_at, batch, items, levels, run))
+
+
+def simulate(
+    *,
+    rate: ArrayLike,
+    sizes: _Sizes,
+    review_period: ArrayLike,
+    lead_time: ArrayLike,
+    reorder_point: ArrayLike,
+    moq: ArrayLike = 1,
+    ioq: ArrayLike = 1,
+    shortage: _Shortage = "lost",
+    lines: _Lines = "whole",
+    horizon: ArrayLike | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Simulation:
+    """Run a reorder point on drawn order lines, through the same loop as a back-test.
+
+    `horizon` is the time to measure over, after a warm-up of a tenth as long; by default it holds
+    a million lines or more. Items of a batch share their random numbers, which sharpens
+    comparisons. The module's docstring describes the other arguments and their units.
+
+    >>> run = simulate(rate=0.25, sizes={1: 2, 2: 5, 6: 3}, review_period=1, lead_time=1,
+    ...                reorder_point=4, moq=6, ioq=6, seed=1)
+    >>> round(run.fill_rate, 2), run.fill_rate_se < 0.001
+    (0.8, True)
+    """
+    terms = (review_period, lead_time, moq, ioq, shortage, lines)
+    span = {} if horizon is None else {"horizon": horizon}
+    batch, items = _batch(rate, sizes, terms, seed, reorder_point=reorder_point, **span)
+    horizons = batch["horizon"] if span else None
+    table = _core.reorder_simulate(items, batch["reorder_point"], horizons, run_with(threads))
+    return Simulation(**batch.results(table))
+
+
+def _batch(
+    rate: object, sizes: object, terms: tuple[object, ...], seed: int, **more: object
+) -> tuple[Broadcast, ReorderItems]:
+    *amounts, shortage, lines = terms
+    given = {"rate": rate, **dict(zip(TermsArrays._fields, amounts, strict=False)), **more}
+    laws, law_of_item = _size_laws(sizes)
+    batch = Broadcast(
+        {name: numbers(name, value) for name, value in given.items()}
+        | {
+            "sizes": law_of_item,
+            "shortage": codes("shortage", shortage, _core.SHORTAGES),
+            "lines": codes("lines", lines, _core.LINES),
+        }
+    )
+    line_sizes = numbers("the keys of sizes", list(chain.from_iterable(laws)))
+    weights = numbers("the weights in sizes", [weight for law in laws for weight in law.values()])
+    if line_sizes.ndim != 1 or weights.ndim != 1:
+        raise InputError(f"sizes must map single numbers to single numbers, got {shown(sizes)}")
+    return batch, ReorderItems(
+        items=batch.count,
+        rate=batch["rate"],
+        law_offsets=offsets([len(law) for law in laws]),
+        sizes=line_sizes,
+        weights=weights,
+        law_of_item=batch["sizes"],
+        terms=TermsArrays(*(batch[name] for name in TermsArrays._fields)),
+        seed=whole("seed", seed, 0, 2**64 - 1),
+    )
+
+
+def _size_laws(sizes: object) -> tuple[list[Mapping[int, float]], NDArray[np.int64]]:
+    """The distinct mappings, and the place among them of each item's."""
+    if isinstance(sizes, Mapping):
+        return [sizes], np.zeros((), np.int64)
+    per_item = np.asarray(sizes, dtype=object)
+    laws = {id(law): law for law in per_item.flat}
+    if not all(isinstance(law, dict | Mapping) for law in laws.values()):
+        raise InputError(
+            f"sizes must map line size to weight, as in {{2: 0.7, 4: 0.3}}; got {shown(sizes)}"
+        )
+    places = {identity: place for place, identity in enumerate(laws)}
+    law_of_item = np.fromiter(map(places.__getitem__, map(id, per_item.flat)), np.int64)
+    return list(laws.values()), law_of_item.reshape(per_item.shape)
+
+
+def _measures_at(
+    batch: Broadcast, items: ReorderItems, levels: NDArray[np.float64], run: Run
+) -> dict[str, Any]:
+    table = _core.reorder_evaluate(items, levels, run)
+    del table["reorder_point"]
+    return _measures(batch, table)
+
+
+def _measures(batch: Broadcast, table: dict[str, NDArray[Any]]) -> dict[str, Any]:
+    chances, bounds = table["stock_distribution"], offsets(table.pop("stock_levels")).tolist()
+    chances.flags.writeable = False
+    laws = (chances[start:end] for start, end in pairwise(bounds))
+    table["stock_distribution"] = np.fromiter(laws, dtype=object, count=batch.count)
+    return batch.results(table)

@@ -1,0 +1,37 @@
+//! The native module `invcore._core`: convert, release the GIL, call the kernels, map errors.
+
+mod call;
+mod classification;
+mod columns;
+mod planning;
+mod reorder;
+mod sales;
+
+use invcore_kernels::limits;
+use invcore_kernels::outcome::Status;
+use invcore_kernels::reorder::terms::{Lines, Shortage};
+use invcore_kernels::reorder::thesis::Formula;
+use pyo3::prelude::*;
+use strum::VariantNames;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("STATUSES", Status::VARIANTS)?;
+    module.add("SHORTAGES", Shortage::VARIANTS)?;
+    module.add("LINES", Lines::VARIANTS)?;
+    module.add("FORMULAS", Formula::VARIANTS)?;
+    module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
+    module.add("MAX_PACK", limits::PACK)?;
+    module.add("MAX_REORDER_POINT", limits::REORDER_POINT)?;
+    module.add("MAX_DAYS", limits::DAYS)?;
+    module.add_function(wrap_pyfunction!(classification::classify_sizes, module)?)?;
+    module.add_function(wrap_pyfunction!(classification::test_stationarity, module)?)?;
+    module.add_function(wrap_pyfunction!(planning::plan, module)?)?;
+    module.add_function(wrap_pyfunction!(planning::backtest, module)?)?;
+    module.add_function(wrap_pyfunction!(reorder::reorder_evaluate, module)?)?;
+    module.add_function(wrap_pyfunction!(reorder::reorder_solve, module)?)?;
+    module.add_function(wrap_pyfunction!(reorder::reorder_orders, module)?)?;
+    module.add_function(wrap_pyfunction!(reorder::reorder_formula, module)?)?;
+    module.add_function(wrap_pyfunction!(reorder::reorder_simulate, module)?)
+}

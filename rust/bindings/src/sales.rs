@@ -1,0 +1,39 @@
+//! A catalogue's order lines, borrowed from Python.
+
+use invcore_kernels::demand::calendar::Calendar;
+use invcore_kernels::demand::sales::Sales;
+use pyo3::prelude::*;
+
+use crate::call::to_python;
+use crate::columns::Array;
+
+#[derive(FromPyObject)]
+pub struct SalesBuffers<'py> {
+    sku_offsets: Array<'py, i64>,
+    item_offsets: Array<'py, i64>,
+    days: Array<'py, i32>,
+    quantities: Array<'py, u32>,
+    totals: bool,
+    /// Each a list of `(first day, day after the last)` to leave out.
+    calendars: Vec<Vec<(i32, i32)>>,
+    calendar_of_item: Array<'py, u32>,
+}
+
+impl SalesBuffers<'_> {
+    pub fn borrow(&self) -> PyResult<Sales<'_>> {
+        let calendar = |periods: &Vec<(i32, i32)>| {
+            Calendar::excluding(periods.iter().map(|&(from, until)| from..until))
+        };
+        let (calendars, of_item) =
+            (self.calendars.iter().map(calendar).collect(), self.calendar_of_item.as_slice()?);
+        Sales::new(
+            self.sku_offsets.as_slice()?,
+            self.item_offsets.as_slice()?,
+            self.days.as_slice()?,
+            self.quantities.as_slice()?,
+            self.totals,
+        )
+        .and_then(|sales| sales.with_calendars(calendars, of_item))
+        .map_err(to_python)
+    }
+}

@@ -1,0 +1,211 @@
+//! Runs items in parallel, reports progress and stops on request.
+
+use std::num::NonZero;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use crate::outcome::{Error, Result, require};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// Pieces of work per thread: enough that one huge item leaves the others to the idle threads.
+const PIECES_PER_THREAD: usize = 256;
+
+/// Told `(done, total)` now and then, always on the calling thread. Returns false to cancel.
+pub type Watcher<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
+
+pub struct Batch<'a> {
+    threads: Option<NonZero<usize>>,
+    watcher: Watcher<'a>,
+    caller: ThreadId,
+    last_poll: Mutex<Instant>,
+    cancelled: AtomicBool,
+    done: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Default for Batch<'_> {
+    fn default() -> Self {
+        Self::new(None, &|_, _| true)
+    }
+}
+
+impl<'a> Batch<'a> {
+    /// With no thread count, every core is used.
+    pub fn new(threads: Option<NonZero<usize>>, watcher: Watcher<'a>) -> Self {
+        Self {
+            threads,
+            watcher,
+            caller: thread::current().id(),
+            last_poll: Mutex::new(Instant::now()),
+            cancelled: AtomicBool::new(false),
+            done: AtomicUsize::new(0),
+            total: AtomicUsize::new(0),
+        }
+    }
+
+    /// Long loops call this every few milliseconds, so that even a single item can be stopped.
+    pub fn check(&self) -> Result<()> {
+        if thread::current().id() == self.caller
+            && let Ok(mut last_poll) = self.last_poll.lock()
+            && last_poll.elapsed() >= POLL_INTERVAL
+        {
+            *last_poll = Instant::now();
+            self.poll();
+        }
+        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// `work(0), work(1), ...` in order.
+    pub fn map<T: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let push = |results: &mut Vec<T>, index| {
+            results.push(work(index)?);
+            Ok(())
+        };
+        self.fold(count, Vec::new, push, |results, mut later| results.append(&mut later))
+    }
+
+    /// Adds every index to an accumulator; `merge` receives later indices on its right.
+    /// The answer is free of the thread count as long as `merge` is exactly associative.
+    pub fn fold<T: Send>(
+        &self,
+        count: usize,
+        empty: impl Fn() -> T + Sync,
+        add: impl Fn(&mut T, usize) -> Result<()> + Sync,
+        merge: impl Fn(&mut T, T) + Sync,
+    ) -> Result<T> {
+        self.done.store(0, Relaxed);
+        self.total.store(count, Relaxed);
+        let threads = self.threads_for(count);
+        let piece_length = count.div_ceil(threads * PIECES_PER_THREAD).max(1);
+        let pieces = count.div_ceil(piece_length);
+        let add_piece = |mut sum: T, piece: usize| {
+            let indices = piece * piece_length..count.min((piece + 1) * piece_length);
+            for index in indices.clone() {
+                if index % 16 == 0 || self.cancelled.load(Relaxed) {
+                    self.check()?;
+                }
+                add(&mut sum, index)?;
+            }
+            self.done.fetch_add(indices.len(), Relaxed);
+            Ok(sum)
+        };
+        if threads == 1 {
+            return (0..pieces).try_fold(empty(), add_piece);
+        }
+        self.in_pool(threads, || {
+            let sums = (0..pieces).into_par_iter().with_max_len(1).try_fold(&empty, add_piece);
+            sums.try_reduce_with(|mut left, right| {
+                merge(&mut left, right);
+                Ok(left)
+            })
+            .unwrap_or_else(|| Ok(empty()))
+        })
+    }
+
+    fn threads_for(&self, count: usize) -> usize {
+        if count <= 1 {
+            return 1;
+        }
+        let threads = self.threads.or_else(|| thread::available_parallelism().ok());
+        threads.map_or(1, NonZero::get).min(count)
+    }
+
+    /// The pool lives for one call, because a global pool hangs in a forked child.
+    fn in_pool<T: Send>(
+        &self,
+        threads: usize,
+        job: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        let watch_job = |pool: &rayon::ThreadPool| {
+            let (sender, receiver) = channel();
+            pool.in_place_scope(|scope| {
+                scope.spawn(move |_| drop(sender.send(job())));
+                loop {
+                    match receiver.recv_timeout(POLL_INTERVAL) {
+                        Ok(result) => return result,
+                        Err(RecvTimeoutError::Timeout) => self.poll(),
+                        // The job panicked, which the scope passes on as it ends.
+                        Err(RecvTimeoutError::Disconnected) => return Err(Error::Cancelled),
+                    }
+                }
+            })
+        };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build_scoped(|worker| worker.run(), watch_job)
+            .map_err(|error| Error::Threads(error.to_string()))?
+    }
+
+    fn poll(&self) {
+        let (done, total) = (self.done.load(Relaxed), self.total.load(Relaxed));
+        if !self.cancelled.load(Relaxed) && !(self.watcher)(done, total) {
+            self.cancelled.store(true, Relaxed);
+        }
+    }
+}
+
+/// Cuts a flat buffer into consecutive groups: group `i` is `offsets[i]..offsets[i + 1]`.
+#[derive(Clone, Copy)]
+pub struct Offsets<'a>(&'a [i64]);
+
+impl<'a> Offsets<'a> {
+    pub fn new(offsets: &'a [i64], buffer_length: usize) -> Result<Self> {
+        require!(
+            offsets.first() == Some(&0)
+                && offsets.last() == Some(&(buffer_length as i64))
+                && offsets.is_sorted(),
+            "offsets must rise from 0 to the buffer's length, {buffer_length}"
+        );
+        Ok(Self(offsets))
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    pub fn range(&self, group: usize) -> std::ops::Range<usize> {
+        self.0[group] as usize..self.0[group + 1] as usize
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_keep_their_order_on_any_number_of_threads() {
+        for threads in [1, 2, 7] {
+            let batch = Batch::new(NonZero::new(threads), &|_, _| true);
+            assert_eq!(batch.map(5000, Ok).unwrap(), (0..5000).collect::<Vec<_>>());
+        }
+    }
+
+    #[test]
+    fn the_watcher_stops_items_that_would_never_end() {
+        for threads in [1, 2] {
+            let batch = Batch::new(NonZero::new(threads), &|_, _| false);
+            let endless = |_| -> Result<()> {
+                loop {
+                    batch.check()?;
+                }
+            };
+            assert_eq!(batch.map(4, endless), Err(Error::Cancelled));
+        }
+    }
+
+    #[test]
+    fn offsets_are_checked_throughout() {
+        assert!(Offsets::new(&[0, 2, 3], 3).is_ok());
+        assert!(Offsets::new(&[0, 4, 3], 3).is_err());
+        assert!(Offsets::new(&[], 0).is_err());
+    }
+}

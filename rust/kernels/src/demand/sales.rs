@@ -1,0 +1,134 @@
+//! A catalogue's recorded order lines, as flat buffers plus offsets.
+
+use std::ops::Range;
+
+use super::calendar::Calendar;
+use crate::batch::Offsets;
+use crate::limits;
+use crate::outcome::{Result, require};
+use crate::replay::Line;
+
+/// Items are grouped by SKU and lines by item, in the order of replay.
+pub struct Sales<'a> {
+    skus: Offsets<'a>,
+    items: Offsets<'a>,
+    days: &'a [i32],
+    quantities: &'a [u32],
+    calendars: Vec<Calendar>,
+    /// Empty when every item has the first calendar.
+    calendar_of_item: &'a [u32],
+    /// Each line is a period's total, so its quantity is no line size.
+    pub totals: bool,
+}
+
+impl<'a> Sales<'a> {
+    pub fn new(
+        sku_offsets: &'a [i64],
+        item_offsets: &'a [i64],
+        days: &'a [i32],
+        quantities: &'a [u32],
+        totals: bool,
+    ) -> Result<Self> {
+        require!(days.len() == quantities.len(), "days and quantities must be equally long");
+        let items = Offsets::new(item_offsets, days.len())?;
+        let skus = Offsets::new(sku_offsets, items.count())?;
+        let all = |ok: bool, next: bool| ok & next;
+        require!(
+            days.iter().map(|day| (0..=limits::DAYS).contains(day)).fold(true, all),
+            "days must be from 0 to {}",
+            limits::DAYS
+        );
+        require!(
+            quantities.iter().map(|size| (1..=limits::LINE_SIZE).contains(size)).fold(true, all),
+            "quantities must be from 1 to {}",
+            limits::LINE_SIZE
+        );
+        let in_order = |item| days[items.range(item)].is_sorted();
+        require!((0..items.count()).all(in_order), "each item's lines must be sorted by day");
+        let calendars = vec![Calendar::default()];
+        Ok(Self { skus, items, days, quantities, calendars, calendar_of_item: &[], totals })
+    }
+
+    pub fn with_calendars(self, calendars: Vec<Calendar>, of_item: &'a [u32]) -> Result<Self> {
+        require!(
+            of_item.len() == self.item_count()
+                && !calendars.is_empty()
+                && of_item.iter().all(|&index| (index as usize) < calendars.len()),
+            "every item must have one of the calendars"
+        );
+        Ok(Self { calendars, calendar_of_item: of_item, ..self })
+    }
+
+    pub fn sku_count(&self) -> usize {
+        self.skus.count()
+    }
+
+    pub fn item_count(&self) -> usize {
+        self.items.count()
+    }
+
+    pub fn items_of(&self, sku: usize) -> Range<usize> {
+        self.skus.range(sku)
+    }
+
+    pub fn history(&self, item: usize) -> History<'_> {
+        let lines = self.items.range(item);
+        let calendar = self.calendar_of_item.get(item).map_or(0, |&index| index as usize);
+        History {
+            days: &self.days[lines.clone()],
+            quantities: &self.quantities[lines],
+            calendar: &self.calendars[calendar],
+        }
+    }
+
+    pub fn histories_of(&self, sku: usize) -> impl Iterator<Item = History<'_>> {
+        self.items_of(sku).map(|item| self.history(item))
+    }
+}
+
+/// One item's lines.
+#[derive(Clone, Copy)]
+pub struct History<'a> {
+    pub days: &'a [i32],
+    pub quantities: &'a [u32],
+    pub calendar: &'a Calendar,
+}
+
+impl<'a> History<'a> {
+    /// Removes and returns the lines dated before `day`.
+    #[inline]
+    pub fn take_before(&mut self, day: i32) -> Self {
+        // Callers take a week or so at a time, where galloping beats a search of everything.
+        let mut bound = 8;
+        while bound < self.days.len() && self.days[bound] < day {
+            bound *= 4;
+        }
+        let count = self.days[..bound.min(self.days.len())].partition_point(|&sold| sold < day);
+        let taken =
+            Self { days: &self.days[..count], quantities: &self.quantities[..count], ..*self };
+        (self.days, self.quantities) = (&self.days[count..], &self.quantities[count..]);
+        taken
+    }
+
+    /// `(day, quantity)` of the lines that fitting may use.
+    pub fn observed(self) -> impl Iterator<Item = (i32, u32)> + Clone + 'a {
+        let lines = self.days.iter().copied().zip(self.quantities.iter().copied());
+        lines.filter(|&(day, _)| self.calendar.is_observed(day))
+    }
+
+    pub fn lines(self) -> impl Iterator<Item = Line> + 'a {
+        self.days.iter().zip(self.quantities).map(|(&day, &quantity)| Line::on_day(day, quantity))
+    }
+
+    /// The median size, rounded up; 0 with no lines.
+    pub fn median_size(&self) -> i64 {
+        let count = self.quantities.len();
+        if count == 0 {
+            return 0;
+        }
+        let mut sizes = self.quantities.to_vec();
+        let (below, &mut upper, _) = sizes.select_nth_unstable(count / 2);
+        let lower = if count % 2 == 1 { None } else { below.iter().max() };
+        i64::from((lower.unwrap_or(&upper) + upper).div_ceil(2))
+    }
+}

@@ -1,0 +1,10 @@
+//! The loops of invcore: fitting demand, solving policies and replaying order lines.
+
+pub mod batch;
+pub mod demand;
+pub mod limits;
+pub mod math;
+pub mod outcome;
+pub mod planning;
+pub mod reorder;
+pub mod replay;

@@ -1,0 +1,96 @@
+//! The long-run law of a finite Markov chain that starts in state 0.
+//! The chain may be periodic or reducible.
+
+use crate::batch::Batch;
+use crate::math::add_scaled;
+use crate::outcome::Result;
+
+/// A chance of starting again, far below any real transition. It makes the chain irreducible
+/// and weighs each closed class by the chance of reaching it.
+const RESTART: f64 = 1e-80;
+/// Products of smaller chances would be denormal, which is slow.
+const NEGLIGIBLE: f64 = 1e-140;
+
+/// By the elimination of Grassmann, Taksar and Heyman (1985), which never subtracts and so
+/// keeps rare transitions. `matrix` is square and row-major. The cost is cubic.
+pub fn by_elimination(mut matrix: Vec<f64>, states: usize, batch: &Batch) -> Result<Vec<f64>> {
+    matrix.iter_mut().step_by(states).for_each(|chance| *chance += RESTART);
+    for last in (1..states).rev() {
+        if last % 64 == 0 {
+            batch.check()?;
+        }
+        let (earlier_rows, rest) = matrix.split_at_mut(last * states);
+        let exits = &mut rest[..last];
+        exits.iter_mut().filter(|chance| **chance < NEGLIGIBLE).for_each(|chance| *chance = 0.0);
+        let leaving: f64 = exits.iter().sum();
+        for row in earlier_rows.chunks_exact_mut(states) {
+            row[last] /= leaving;
+            let visits = row[last];
+            if visits > NEGLIGIBLE {
+                add_scaled(row, visits, exits);
+            }
+        }
+    }
+    let mut law = vec![0.0; states];
+    law[0] = 1.0;
+    for (state, row) in matrix.chunks_exact(states).enumerate() {
+        let weight = law[state];
+        add_scaled(&mut law[state + 1..], weight, &row[state + 1..]);
+    }
+    let total: f64 = law.iter().sum();
+    law.iter_mut().for_each(|chance| *chance /= total);
+    Ok(law)
+}
+
+/// By repeating `step`, which adds the law one step on to a zeroed buffer.
+/// None if the law still moves by more than `tolerance` after `most_steps`.
+pub fn by_iteration(
+    states: usize,
+    mut step: impl FnMut(&[f64], &mut [f64]),
+    tolerance: f64,
+    most_steps: usize,
+    batch: &Batch,
+) -> Result<Option<Vec<f64>>> {
+    // Standing still part of the time damps a periodic chain and leaves its long run alone.
+    const MOVING: f64 = 0.8;
+    let (mut law, mut next) = (vec![0.0; states], vec![0.0; states]);
+    law[0] = 1.0;
+    for _ in 0..most_steps {
+        batch.check()?;
+        next.fill(0.0);
+        step(&law, &mut next);
+        let mut change = 0.0;
+        for (chance, stepped) in law.iter_mut().zip(&next) {
+            change += (stepped - *chance).abs();
+            *chance += MOVING * (stepped - *chance);
+            if *chance < NEGLIGIBLE {
+                *chance = 0.0;
+            }
+        }
+        if change < tolerance {
+            return Ok(Some(law));
+        }
+    }
+    Ok(None)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn closed_classes_are_weighed_by_the_chance_of_reaching_them() {
+        // State 0 leads to the absorbing state 1 or to the periodic pair 2, 3.
+        let rows = [[0.2, 0.2, 0.6, 0.], [0., 1., 0., 0.], [0., 0., 0., 1.], [0., 0., 1., 0.]];
+        let batch = Batch::default();
+        let step = |law: &[f64], next: &mut [f64]| {
+            law.iter().zip(&rows).for_each(|(&chance, row)| add_scaled(next, chance, row));
+        };
+        let iterated = by_iteration(4, step, 1e-14, 1000, &batch).unwrap().unwrap();
+        for law in [by_elimination(rows.concat(), 4, &batch).unwrap(), iterated] {
+            for (found, expected) in law.iter().zip([0.0, 0.25, 0.375, 0.375]) {
+                assert!((found - expected).abs() < 1e-12, "{law:?}");
+            }
+        }
+    }
+}

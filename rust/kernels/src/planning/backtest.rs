@@ -1,0 +1,112 @@
+//! Replays each item's lines under the levels that a method would have set at the time.
+
+use super::levels::{Level, Planner};
+use super::settings::{Method, Settings};
+use crate::batch::Batch;
+use crate::demand::sales::{History, Sales};
+use crate::limits;
+use crate::outcome::{Result, Status, require};
+use crate::reorder::shelf::ReorderShelf;
+use crate::replay::{self, Service, Shelf, StockTime};
+
+#[derive(Clone, Copy)]
+pub struct Protocol {
+    warmup: i32,
+    /// None fits each item once.
+    refit: Option<i32>,
+    last_day: i32,
+}
+
+impl Protocol {
+    pub fn new(warmup: i32, refit: Option<i32>, last_day: i32) -> Result<Self> {
+        let days = 0..=limits::DAYS;
+        require!(
+            days.contains(&warmup) && days.contains(&last_day),
+            "warmup and the last day must be from 0 to {}, got {warmup} and {last_day}",
+            limits::DAYS
+        );
+        require!(
+            refit.is_none_or(|refit| refit > 0 && days.contains(&refit)),
+            "refit must be at least 1 day"
+        );
+        Ok(Self { warmup, refit, last_day })
+    }
+
+    /// The first review, on or after the warm-up, before which the item has sold; then each refit.
+    pub fn fit_days(&self, history: History, review_days: i32) -> Vec<i32> {
+        let Some(first_sale) = history.days.first() else { return Vec::new() };
+        let next_multiple = |days: i32, step: i32| (days + step - 1) / step * step;
+        let first = next_multiple(self.warmup.max(first_sale + 1), review_days);
+        let refits = self.refit.into_iter().flat_map(|refit| {
+            (self.warmup + next_multiple(first + 1 - self.warmup, refit)..).step_by(refit as usize)
+        });
+        std::iter::once(first).chain(refits).take_while(|&day| day <= self.last_day).collect()
+    }
+}
+
+/// One item's back-test. It has no levels if it was never scored.
+#[derive(Default)]
+pub struct Replayed {
+    /// `(day, reorder point)`.
+    pub levels: Vec<(i32, i64)>,
+    /// Of the last fit.
+    pub status: Status,
+    pub service: Service,
+    pub stock: StockTime,
+    pub days: i32,
+    pub on_hand: i64,
+    pub on_order: i64,
+    pub backlog: i64,
+}
+
+pub fn backtest(
+    sales: &Sales,
+    settings: &[Settings],
+    method: Method,
+    protocol: Protocol,
+    batch: &Batch,
+) -> Result<Vec<Replayed>> {
+    let planner = Planner::new(sales, settings, method, false, batch)?;
+    let test_sku = |sku| -> Result<Vec<Replayed>> {
+        let items = || sales.items_of(sku).map(|item| (sales.history(item), &settings[item]));
+        let days: Vec<_> =
+            items().map(|(history, own)| protocol.fit_days(history, own.review_days())).collect();
+        let levels = planner.levels(sku, &days)?;
+        let replay = |((history, own), levels): (_, Vec<_>)| {
+            replay_item(history, own, &levels, protocol.last_day + 1)
+        };
+        Ok(items().zip(levels).map(replay).collect())
+    };
+    Ok(batch.map(sales.sku_count(), test_sku)?.into_iter().flatten().collect())
+}
+
+/// A refit with no answer leaves the level before it in force. An item whose first fit has none
+/// is not scored.
+fn replay_item(mut history: History, settings: &Settings, levels: &[Level], end: i32) -> Replayed {
+    let Some(first) = levels.first() else { return Replayed::default() };
+    let Some(first_point) = first.reorder_point else {
+        return Replayed { status: first.status, ..Replayed::default() };
+    };
+    let mut replayed =
+        Replayed { stock: StockTime::new(history.median_size()), ..Replayed::default() };
+    let mut shelf =
+        ReorderShelf::new(settings.terms, first_point, first.patience, f64::from(first.day));
+    history.take_before(first.day);
+    let ends = levels[1..].iter().map(|next| next.day).chain([end]);
+    for (level, until) in levels.iter().zip(ends) {
+        shelf.reorder_point = level.reorder_point.unwrap_or(shelf.reorder_point);
+        shelf.patience = level.patience;
+        let (lines, span) =
+            (history.take_before(until).lines(), (f64::from(level.day), f64::from(until)));
+        replayed.service += replay::run(&mut shelf, lines, span, &mut replayed.stock);
+        replayed.levels.push((level.day, shelf.reorder_point));
+        replayed.status = level.status;
+    }
+    Replayed {
+        days: end - first.day,
+        on_hand: shelf.on_hand(),
+        on_order: shelf.on_order(),
+        backlog: shelf.backlog(),
+        ..replayed
+    }
+}

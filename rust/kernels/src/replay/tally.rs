@@ -1,0 +1,55 @@
+//! What a replay adds up.
+
+use std::ops::AddAssign;
+
+use super::Observer;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Service {
+    pub demanded: i64,
+    pub served: i64,
+    pub lines: i64,
+    pub lines_served: i64,
+}
+
+impl Service {
+    #[inline]
+    pub fn add_line(&mut self, quantity: i64, served: i64) {
+        self.demanded += quantity;
+        self.served += served;
+        self.lines += 1;
+        self.lines_served += i64::from(served == quantity);
+    }
+}
+
+impl AddAssign for Service {
+    fn add_assign(&mut self, other: Self) {
+        self.demanded += other.demanded;
+        self.served += other.served;
+        self.lines += other.lines;
+        self.lines_served += other.lines_served;
+    }
+}
+
+/// Integrals of stock over time.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct StockTime {
+    pub units: f64,
+    /// Time with some stock on hand, but less than `enough`.
+    pub too_little: f64,
+    enough: i64,
+}
+
+impl StockTime {
+    pub fn new(enough: i64) -> Self {
+        Self { enough, ..Self::default() }
+    }
+}
+
+impl Observer for StockTime {
+    #[inline]
+    fn hold(&mut self, on_hand: i64, duration: f64) {
+        self.units += on_hand as f64 * duration;
+        self.too_little += f64::from(u8::from((0 < on_hand) & (on_hand < self.enough))) * duration;
+    }
+}

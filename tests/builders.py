@@ -1,0 +1,52 @@
+"""Small sales tables for tests."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+DAY_ZERO = date(2026, 1, 5)
+#: The mug of the thesis's equation 4.3, and a plate sold in sets.
+MUG = {1: 37, 2: 53, 3: 4, 4: 14, 5: 3, 6: 11, 8: 3, 10: 1, 24: 1}
+PLATE = {1: 2, 2: 5, 6: 3}
+
+
+def on_day(day):
+    return DAY_ZERO + timedelta(int(day))
+
+
+def sales_of(lines, sku="A", location=None):
+    """From (day, quantity) pairs."""
+    days, quantities = zip(*lines, strict=True)
+    place = {} if location is None else {"location": location}
+    dates = np.datetime64(DAY_ZERO) + np.array(days)
+    return pl.DataFrame({"sku": sku, **place, "date": dates, "quantity": np.array(quantities)})
+
+
+def drawn_sales(daily_rates, sizes, seed=0):
+    """Poisson lines at the rates of an items-by-days array, with SKUs named by row."""
+    random = np.random.default_rng(seed)
+    counts = random.poisson(daily_rates)
+    items, days = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), counts.shape[1])
+    weights = np.array(list(sizes.values()), float)
+    return pl.DataFrame(
+        {
+            "sku": pl.Series(items).cast(pl.String).str.zfill(4),
+            "date": np.datetime64(DAY_ZERO) + days,
+            "quantity": random.choice(list(sizes), days.size, p=weights / weights.sum()),
+        }
+    )
+
+
+def shop(items=30, days=140, seed=0):
+    """Slow and fast movers in two locations, some of them launched late."""
+    random = np.random.default_rng(seed)
+    rates = random.lognormal(-1, 1.3, (items, 1)) * np.ones(days)
+    rates[::5, : days // 2] = 0
+    rates[1, 0] = 30
+    north, south = drawn_sales(rates, MUG, seed), drawn_sales(rates / 8, PLATE, seed + 1)
+    both = [
+        north.with_columns(location=pl.lit("north")),
+        south.with_columns(location=pl.lit("south")),
+    ]
+    return pl.concat(both).sort("date", maintain_order=True)
