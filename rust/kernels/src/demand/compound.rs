@@ -11,15 +11,21 @@ const SCALE_STEP: f64 = 1e150;
 /// Smaller terms are dropped before they turn denormal, which is slow.
 const NEGLIGIBLE: f64 = 1e-250;
 
-/// Yields P(D = 0), P(D = 1), ... one at a time, so that a search can stop when it has enough.
+/// Lines up to this size, which are most, are carried forward in registers and not looked up.
+const SMALL: usize = 6;
+/// Terms between two looks at the limits, and at whether the call was cancelled.
+const TERMS_PER_CHECK: usize = 4096;
+
+/// Yields P(D = 0), P(D = 1), ... in turn, so that a search can stop when it has enough.
 pub struct Recursion<'a> {
     sizes: &'a SizeLaw,
-    /// Expected lines of each size, times the size.
-    weights: Vec<(usize, f64)>,
-    /// How many of `weights` have a size within reach of the next term.
-    in_reach: usize,
-    scaled: Vec<f64>,
     lines: f64,
+    /// Expected lines of each size, times the size.
+    small_weights: [f64; SMALL],
+    large_weights: Vec<(usize, f64)>,
+    /// What small lines add to each of the next terms, times its index.
+    carried: [f64; SMALL],
+    scaled: Vec<f64>,
     rescalings: f64,
     scale: f64,
     batch: &'a Batch<'a>,
@@ -30,43 +36,65 @@ impl<'a> Recursion<'a> {
         let (lines, sizes) = (demand.rate * span, demand.sizes);
         check_size(demand.mean() * span, sizes)?;
         let weigh = |&(size, chance): &(usize, f64)| (size, lines * chance * size as f64);
+        let (small, large) = sizes.terms().split_at(sizes.up_to(SMALL).len());
+        let mut small_weights = [0.0; SMALL];
+        small.iter().map(weigh).for_each(|(size, weight)| small_weights[size - 1] = weight);
         Ok(Self {
             sizes,
-            weights: sizes.terms().iter().map(weigh).collect(),
-            in_reach: 0,
-            scaled: Vec::with_capacity(128),
             lines,
+            small_weights,
+            large_weights: large.iter().map(weigh).collect(),
+            carried: std::array::from_fn(|ahead| if ahead == 0 { 1.0 } else { 0.0 }),
+            scaled: Vec::with_capacity(120),
             rescalings: 0.0,
             scale: (-lines).exp(),
             batch,
         })
     }
 
-    #[inline]
-    pub fn next_term(&mut self) -> Result<f64> {
-        let total = self.scaled.len();
-        if total % 4096 == 4095 {
-            self.batch.check()?;
-            check_size(total as f64, self.sizes)?;
+    /// Hands the next terms to `take`, until it returns false.
+    #[inline(always)]
+    pub fn run(&mut self, mut take: impl FnMut(f64) -> bool) -> Result<()> {
+        loop {
+            // The inner loop makes no calls, so that its state stays in registers.
+            let start = self.scaled.len();
+            let end = start + (32 + start / 2).min(TERMS_PER_CHECK);
+            self.scaled.resize(end, 0.0);
+            let (weights, mut carried, scale) = (self.small_weights, self.carried, self.scale);
+            let (scaled, large) = (self.scaled.as_mut_slice(), self.large_weights.as_slice());
+            let (mut total, mut wanted, mut term) = (start, true, 0.0);
+            while wanted && total < end && term <= SCALE_STEP {
+                let in_reach = large.iter().take_while(|(size, _)| *size <= total);
+                let from_large =
+                    in_reach.fold(0.0, |sum, (size, weight)| sum + weight * scaled[total - size]);
+                term = (from_large + carried[0]) * (1.0 / f64::from(total.max(1) as i32));
+                for ahead in 0..SMALL {
+                    carried[ahead] = weights[ahead] * term + carried.get(ahead + 1).unwrap_or(&0.0);
+                }
+                scaled[total] = if term < NEGLIGIBLE { 0.0 } else { term };
+                total += 1;
+                wanted = take(term * scale);
+            }
+            self.scaled.truncate(total);
+            self.carried = carried.map(|part| if part < NEGLIGIBLE { 0.0 } else { part });
+            if term > SCALE_STEP {
+                self.rescale();
+            }
+            if !wanted {
+                return Ok(());
+            }
+            if total > TERMS_PER_CHECK {
+                self.batch.check()?;
+                check_size(total as f64, self.sizes)?;
+            }
         }
-        if self.weights.get(self.in_reach).is_some_and(|&(size, _)| size == total) {
-            self.in_reach += 1;
-        }
-        // Largest size first: only the last product waits for the previous term.
-        let reachable = self.weights[..self.in_reach].iter().rev();
-        let sum: f64 = reachable.map(|&(size, weight)| weight * self.scaled[total - size]).sum();
-        let term = if total == 0 { 1.0 } else { sum * (1.0 / total as f64) };
-        self.scaled.push(if term < NEGLIGIBLE { 0.0 } else { term });
-        if term > SCALE_STEP {
-            self.rescale();
-        }
-        Ok(self.scaled[total] * self.scale)
     }
 
     #[cold]
     fn rescale(&mut self) {
         let still_needed = self.scaled.len().saturating_sub(self.sizes.largest());
-        self.scaled[still_needed..].iter_mut().for_each(|term| *term /= SCALE_STEP);
+        let terms = self.scaled[still_needed..].iter_mut().chain(&mut self.carried);
+        terms.for_each(|term| *term /= SCALE_STEP);
         self.rescalings += 1.0;
         self.scale = (self.rescalings * SCALE_STEP.ln() - self.lines).exp();
     }
@@ -83,8 +111,12 @@ fn check_size(terms: f64, sizes: &SizeLaw) -> Result<()> {
 /// P(D = 0), ..., P(D = length - 1) for the demand D over `span`.
 pub fn law(demand: Demand, span: f64, length: usize, batch: &Batch) -> Result<Vec<f64>> {
     check_size(length as f64, demand.sizes)?;
-    let mut recursion = Recursion::new(demand, span, batch)?;
-    (0..length).map(|_| recursion.next_term()).collect()
+    let mut law = Vec::with_capacity(length);
+    Recursion::new(demand, span, batch)?.run(|term| {
+        law.push(term);
+        law.len() < length
+    })?;
+    Ok(law)
 }
 
 /// The same for demand over `start + u`, with u uniform between 0 and `width`.

@@ -120,15 +120,31 @@ impl<'a> History<'a> {
         self.days.iter().zip(self.quantities).map(|(&day, &quantity)| Line::on_day(day, quantity))
     }
 
-    /// The median size, rounded up; 0 with no lines.
+    /// The median size, rounded up.
     pub fn median_size(&self) -> i64 {
         let count = self.quantities.len();
-        if count == 0 {
-            return 0;
+        let upper = self.size_of_rank(count / 2);
+        let lower =
+            if count % 2 == 1 { upper } else { self.size_of_rank(count.saturating_sub(1) / 2) };
+        i64::from((lower + upper).div_ceil(2))
+    }
+
+    /// Searches by value: sizes are small, and counting them is far quicker than sorting.
+    fn size_of_rank(&self, rank: usize) -> u32 {
+        let reaches = |size: u32| {
+            let count =
+                |part: &[u32]| part.iter().map(|&own| u32::from(own <= size)).sum::<u32>() as usize;
+            size >= limits::LINE_SIZE
+                || self.quantities.chunks(1 << 30).map(count).sum::<usize>() > rank
+        };
+        let (mut low, mut high) = (0, 1);
+        while !reaches(high) {
+            (low, high) = (high, 2 * high);
         }
-        let mut sizes = self.quantities.to_vec();
-        let (below, &mut upper, _) = sizes.select_nth_unstable(count / 2);
-        let lower = if count % 2 == 1 { None } else { below.iter().max() };
-        i64::from((lower.unwrap_or(&upper) + upper).div_ceil(2))
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            (low, high) = if reaches(middle) { (low, middle) } else { (middle, high) };
+        }
+        high
     }
 }

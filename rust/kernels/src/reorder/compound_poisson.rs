@@ -7,6 +7,7 @@ use super::terms::{Lines, Terms};
 use crate::batch::Batch;
 use crate::demand::Demand;
 use crate::demand::compound::Recursion;
+use crate::demand::sizes::SizeLaw;
 use crate::outcome::Result;
 
 /// The smallest s >= 0 that meets the target. `credit` says whether a short line counts for the
@@ -18,43 +19,83 @@ pub fn reorder_point(
     credit: Lines,
     batch: &Batch,
 ) -> Result<i64> {
-    let window = terms.pack.moq as usize;
-    let sizes = demand.sizes;
-    let goal = target * sizes.mean() * window as f64;
+    let (window, sizes) = (terms.pack.moq as usize, demand.sizes);
+    // Markov's inequality settles a pack too large to work through.
+    if demand.mean() * terms.cover() + sizes.largest() as f64 <= (1.0 - target) * window as f64 {
+        return Ok(0);
+    }
+    let goal = target * window as f64;
+    let mut sums = Sums { window, ready: 0.0, by_position: Vec::with_capacity(128) };
+    sums.by_position.push(Sum::default());
     let mut recursion = Recursion::new(demand, terms.cover(), batch)?;
-    // P(D <= d), and the units that a customer gets at each position.
-    let (mut at_most, mut served) = (Vec::with_capacity(128), Vec::with_capacity(128));
-    let (mut cumulative, mut in_window) = (0.0, 0.0);
-    let mut fitting = 0;
-    served.push(0.0);
-    at_most.push(0.0);
-    for position in 1.. {
-        cumulative += recursion.next_term()?;
-        at_most.push(cumulative);
-        if sizes.terms().get(fitting).is_some_and(|&(size, _)| size == position) {
-            fitting += 1;
-        }
-        // A line fits when D <= position - size, which `at_most` holds one place further on.
-        let fitting_sizes = sizes.terms()[..fitting].iter();
-        let units = match credit {
-            Lines::Whole => fitting_sizes
-                .map(|&(size, chance)| chance * size as f64 * at_most[position + 1 - size])
-                .sum(),
-            // One more unit of position helps when D < position <= D + size.
-            Lines::Split => {
-                let ample: f64 = fitting_sizes.map(|&(size, p)| p * at_most[position - size]).sum();
-                served[position - 1] + cumulative - ample
+    // No level can meet the target before it has that chance of any stock, which is cheap to see.
+    sums.extend(&mut recursion, window, goal)?;
+    let (mut short, mut stride) = (sums.last_position() - 1, 6);
+    let meets = |sums: &Sums, position| sums.served(position, sizes, credit) >= goal * sizes.mean();
+    while !meets(&sums, sums.last_position()) {
+        short = sums.last_position();
+        sums.extend(&mut recursion, short + stride, goal)?;
+        stride += stride / 2;
+    }
+    let mut enough = sums.last_position();
+    while enough - short > 1 {
+        let middle = short.midpoint(enough);
+        (short, enough) = if meets(&sums, middle) { (short, middle) } else { (middle, enough) };
+    }
+    Ok((enough - window) as i64)
+}
+
+/// Running sums over positions y, from which the fill rate of any window of them follows.
+struct Sums {
+    window: usize,
+    /// P(D < y), summed over the window that ends at the last position.
+    ready: f64,
+    by_position: Vec<Sum>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Sum {
+    /// P(D < y).
+    in_stock: f64,
+    /// `Sums::ready`, summed over the positions up to y.
+    all_ready: f64,
+}
+
+impl Sums {
+    fn last_position(&self) -> usize {
+        self.by_position.len() - 1
+    }
+
+    /// Goes on until it has reached both `position` and `least_ready`.
+    fn extend(
+        &mut self,
+        recursion: &mut Recursion,
+        position: usize,
+        least_ready: f64,
+    ) -> Result<()> {
+        let (mut last, mut ready) = (self.by_position[self.last_position()], self.ready);
+        let (window, sums) = (self.window, &mut self.by_position);
+        recursion.run(|chance| {
+            last.in_stock += chance;
+            ready += last.in_stock - sums[sums.len().saturating_sub(window)].in_stock;
+            last.all_ready += ready;
+            sums.push(last);
+            (sums.len() <= position) | (ready < least_ready)
+        })?;
+        self.ready = ready;
+        Ok(())
+    }
+
+    /// The units that a customer gets, summed over the window that ends at `position`.
+    fn served(&self, position: usize, sizes: &SizeLaw, credit: Lines) -> f64 {
+        let below = |units: usize| self.by_position[position.saturating_sub(units)].all_ready;
+        let terms = sizes.terms().iter();
+        match credit {
+            // The k-th unit of a line is served when D < y - (k - 1).
+            Lines::Split => terms.map(|&(size, chance)| chance * (below(0) - below(size))).sum(),
+            Lines::Whole => {
+                terms.map(|&(size, p)| p * size as f64 * (below(size - 1) - below(size))).sum()
             }
-        };
-        served.push(units);
-        in_window += units - position.checked_sub(window).map_or(0.0, |left| served[left]);
-        if position >= window && in_window >= goal {
-            return Ok((position - window) as i64);
-        }
-        // The rest of a large pack is served in full.
-        if position < window && in_window + units * (window - position) as f64 >= goal {
-            break;
         }
     }
-    Ok(0)
 }

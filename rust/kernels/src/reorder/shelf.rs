@@ -128,7 +128,7 @@ impl Shelf for ReorderShelf {
         let part = if self.terms.lines == Lines::Split { self.on_hand } else { 0 };
         let served = std::hint::select_unpredictable(quantity <= self.on_hand, quantity, part);
         self.on_hand -= served;
-        if self.patience.waits(quantity) && served < quantity {
+        if self.patience != Patience::NEVER && (served < quantity) & self.patience.waits(quantity) {
             self.backlog += quantity - served;
             if self.terms.lines == Lines::Whole {
                 self.waiting.push(quantity);

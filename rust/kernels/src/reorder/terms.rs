@@ -149,7 +149,7 @@ impl Patience {
 
     #[inline]
     pub fn waits(&self, quantity: i64) -> bool {
-        quantity > self.above || (self.single_units && quantity == 1)
+        (quantity > self.above) | (self.single_units & (quantity == 1))
     }
 }
 

@@ -47,31 +47,45 @@ impl Observer for () {
 
 /// Runs the shelf from `from` up to, but not including, `until`.
 /// Events come before the customers of the same instant.
-#[inline]
 pub fn run(
     shelf: &mut impl Shelf,
-    lines: impl Iterator<Item = Line>,
+    mut lines: impl Iterator<Item = Line>,
     (from, until): (f64, f64),
     observer: &mut impl Observer,
 ) -> Service {
-    let mut service = Service::default();
-    let mut now = from;
-    let mut move_to = |time: f64, on_hand: i64| {
-        observer.hold(on_hand, time - now);
-        now = time;
-    };
-    for line in lines {
-        while shelf.next_event() <= line.time {
-            move_to(shelf.next_event(), shelf.on_hand());
-            shelf.handle_event(line.time);
+    let (mut now, mut service) = (from, Service::default());
+    let mut waiting = lines.next();
+    loop {
+        let quiet_until = waiting.map_or(until, |line| line.time);
+        while shelf.next_event() <= quiet_until && shelf.next_event() < until {
+            observer.hold(shelf.on_hand(), shelf.next_event() - now);
+            now = shelf.next_event();
+            shelf.handle_event(quiet_until);
         }
-        move_to(line.time, shelf.on_hand());
-        service.add_line(line.quantity, shelf.serve(line));
+        let Some(first) = waiting else { break };
+        waiting = serve_until_event(shelf, first, &mut lines, &mut now, &mut service, observer);
     }
-    while shelf.next_event() < until {
-        move_to(shelf.next_event(), shelf.on_hand());
-        shelf.handle_event(until);
-    }
-    move_to(until, shelf.on_hand());
+    observer.hold(shelf.on_hand(), until - now);
     service
+}
+
+/// Returns the first line that must wait for an event. On its own, this loop fits in registers.
+#[inline(never)]
+fn serve_until_event(
+    shelf: &mut impl Shelf,
+    mut line: Line,
+    lines: &mut impl Iterator<Item = Line>,
+    now: &mut f64,
+    service: &mut Service,
+    observer: &mut impl Observer,
+) -> Option<Line> {
+    loop {
+        observer.hold(shelf.on_hand(), line.time - *now);
+        *now = line.time;
+        service.add_line(line.quantity, shelf.serve(line));
+        line = lines.next()?;
+        if line.time >= shelf.next_event() {
+            return Some(line);
+        }
+    }
 }
