@@ -27,7 +27,7 @@ pub fn terms(mean: f64) -> Vec<f64> {
 
 /// A bound on the length of `terms(mean)`, to weigh work before it is done.
 pub fn term_count(mean: f64) -> f64 {
-    mean + 9.0 * mean.sqrt() + 10.0
+    mean + 9.0 * mean.sqrt() + 14.0
 }
 
 #[cfg(test)]
