@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from invcore._classification import classify
     from invcore._planning.backtest import Backtest, backtest
     from invcore._planning.plan import plan
+    from invcore._planning.tradeoff import tradeoff
     from invcore._tables.sales import read_sales
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "plan",
     "read_sales",
     "reorder",
+    "tradeoff",
 ]
 
 # Loaded on first use, so that `import invcore` does not wait for NumPy and Polars.
@@ -36,6 +38,7 @@ _HOMES = {
     "classify": "_classification",
     "plan": "_planning.plan",
     "read_sales": "_tables.sales",
+    "tradeoff": "_planning.tradeoff",
 }
 
 if not TYPE_CHECKING:

@@ -14,7 +14,8 @@ class SalesBuffers(NamedTuple):
     item_offsets: Integers
     days: NDArray[np.int32]
     quantities: NDArray[np.uint32]
-    totals: bool
+    #: The days that have totals, in order. None for order lines.
+    period_days: NDArray[np.int32] | None
     calendars: list[list[tuple[int, int]]]
     calendar_of_item: NDArray[np.uint32]
 
@@ -37,6 +38,8 @@ class SettingsArrays(NamedTuple):
     fixed_safety_stock: Floats
     fixed_reorder_point: Floats
     reorder_point: Floats
+    relative_cost: Floats
+    min_fill_rate: Floats
 
 
 class ReorderItems(NamedTuple):

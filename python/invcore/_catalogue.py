@@ -97,7 +97,7 @@ def arrange(sales: SalesLines, listed_items: pl.DataFrame | None = None) -> Cata
         item_offsets=offsets(np.bincount(lines["item"].to_numpy(), minlength=items.height)),
         days=lines["day"].to_numpy(),
         quantities=lines["quantity"].to_numpy(),
-        totals=sales.totals,
+        period_days=lines["day"].unique().sort().to_numpy() if sales.totals else None,
         calendars=[[]],
         calendar_of_item=np.zeros(items.height, np.uint32),
     )

@@ -12,11 +12,12 @@ from invcore._cli.options import option, policy_options, reading_options, sharin
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 _METHODS = (
+    "auto (forecast, then calibrate on the past), pooled (the least stock for one overall target), "
     "exact, current (the items table's reorder points), or a formula: standard, cycle_service, "
     "tijms, compound_poisson, compound_poisson_whole, power, add_undershoot, overwrite, max, "
     "first_moment, recommended."
 )
-_DEFAULT_METHOD = "recommended"
+_DEFAULT_METHOD = "auto"
 
 Sales = Annotated[
     str,
@@ -34,6 +35,10 @@ Output = Annotated[
     ),
 ]
 FillRate = Annotated[float, option("The share of units to serve at once: 0.95 or 95%.", "SHARE")]
+Methods = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help=f"Repeat to compare. {_METHODS}", show_default=_DEFAULT_METHOD),
+]
 Warmup = Annotated[int, option("Days of history before scoring starts.", "DAYS")]
 Refit = Annotated[int, option("Days between refits of the levels.", "DAYS|never")]
 
@@ -115,10 +120,7 @@ def plan(
 def backtest(
     sales: Sales,
     fill_rate: FillRate = 0.95,
-    method: Annotated[
-        list[str] | None,
-        Option(metavar="NAME", help=f"Repeat to compare. {_METHODS}", show_default=_DEFAULT_METHOD),
-    ] = None,
+    method: Methods = None,
     warmup: Warmup = 56,
     refit: Refit = 7,
     output: Output = None,
@@ -139,3 +141,30 @@ def backtest(
     shared |= {"fill_rate": fill_rate, "methods": method or [_DEFAULT_METHOD]}
     shared |= {"warmup": warmup, "refit": refit, "progress": True}
     deliver(work, sales, [output, details, levels], shared)
+
+
+@app.command()
+@sharing(policy_options, reading_options)
+def tradeoff(
+    sales: Sales,
+    fill_rate: Annotated[
+        list[float] | None,
+        option("A target to try. Repeatable; by default eight, from 0.8 to 0.999.", "SHARE"),
+    ] = None,
+    method: Methods = None,
+    warmup: Warmup = 56,
+    refit: Refit = 7,
+    output: Output = None,
+    **shared: Any,
+) -> None:
+    """Back-test a range of targets: the curve of delivered fill rate against stock."""
+    shared |= {"fill_rates": fill_rate} if fill_rate else {}
+    shared |= {
+        "methods": method or [_DEFAULT_METHOD],
+        "warmup": warmup,
+        "refit": refit,
+        "progress": True,
+    }
+    deliver(
+        lambda *given, **options: [invcore.tradeoff(*given, **options)], sales, [output], shared
+    )

@@ -11,7 +11,7 @@ from invcore._errors import InputError
 from invcore._notes import log
 from invcore._tables.write import check_outputs, write_table
 
-_METHODS = ("recommended", "exact", "standard", "current")
+_METHODS = ("auto", "pooled", "recommended", "standard", "current")
 #: Marks a folder as the demo's own, so that a second run may write over the first.
 _MARKER = ".invcore-demo"
 _FILES = ("sales.csv", "items.csv", "classification.csv", "plan.csv", "backtest.csv")

@@ -57,6 +57,9 @@ def policy_options(
     policy: Annotated[
         str, _policy("reorder: order packs when at or below a reorder point.", "NAME")
     ] = "reorder",
+    min_fill_rate: Annotated[
+        float | None, _policy("For pooled: the least fill rate of any item.", "SHARE")
+    ] = None,
     min_safety_stock: Annotated[
         float | None, _policy("Insurance: a floor on safety stock.", "UNITS")
     ] = None,

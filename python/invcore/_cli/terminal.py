@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SHOWN_ROWS = 30
+_DECIMALS = {"p_value": 3, "relative_stock": 2}
 _SHARES = re.compile(r".*(fill_rate|_share|on_target)|score")
 #: Left to the files when the screen is narrow, the least needed first.
 _DISPENSABLE = (
@@ -81,7 +82,7 @@ def _cell(column: str, value: object) -> str:
         return (
             f"{value:.1%}"
             if _SHARES.fullmatch(column)
-            else f"{value:,.{3 if column == 'p_value' else 1}f}"
+            else f"{value:,.{_DECIMALS.get(column, 1)}f}"
         )
     if isinstance(value, int) and not isinstance(value, bool):
         return f"{value:,}"

@@ -8,8 +8,8 @@ from invcore._tables.fields import FIELDS
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import FilePath
 
-METHODS = ("exact", "current", *_core.FORMULAS)
-DEFAULT_METHOD = "recommended"
+METHODS = ("auto", "pooled", "exact", "current", *_core.FORMULAS)
+DEFAULT_METHOD = "auto"
 POLICIES = ("reorder",)
 
 
@@ -23,6 +23,7 @@ class PlanOptions(ReadOptions, total=False):
     shortage: Literal["lost", "backorder", "conditional"]
     lines: Literal["whole", "split"]
     policy: Literal["reorder"]
+    min_fill_rate: float | None
     min_safety_stock: float | None
     fixed_safety_stock: float | None
     fixed_reorder_point: int | None

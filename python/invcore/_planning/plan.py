@@ -40,7 +40,10 @@ def plan(
         sales: Order lines. The options of `read_sales` apply to this and every other table.
         items: Settings and stock by `sku`, or by `sku` and `location`.
         fill_rate: The share of demanded units to serve at once from stock.
-        method: "exact", "current" (the items table's own), or one of the thesis's formulas.
+        method: "auto" forecasts each item and calibrates on a replay of the past. "pooled" meets
+            the target over all items together with the least stock, by value if `items` has
+            `unit_cost`. "exact" solves the model of steady demand, and "current" takes the
+            reorder points of `items`. The others are the thesis's formulas, such as "standard".
         as_of: The day of the plan, which uses the lines before it. By default the day after the
             last date.
         open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
@@ -51,6 +54,7 @@ def plan(
         shortage: "lost" (the default), "backorder" or "conditional".
         lines: "whole" (the default: who wants four does not take three) or "split".
         policy: "reorder", the (R,s,nQ) policy.
+        min_fill_rate: For "pooled", the least forecast fill rate of any item that still sells.
         min_safety_stock: Insurance stock, as a floor on safety stock.
         fixed_safety_stock: Insurance stock, in place of the computed safety stock.
         fixed_reorder_point: Insurance stock, in place of the computed reorder point.
@@ -127,6 +131,11 @@ def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
         pl.when("borrowed").then(
             pl.lit("few sales here, so fitted with the SKU's other locations")
         ),
+        pl.when("dormant").then(pl.lit("has stopped selling, so left to run down")),
+        pl.when(level < 0, method == "pooled", ~pl.col("dormant"), pl.col("cover_demand") > 0).then(
+            pl.lit("not stocked, since stock serves more elsewhere")
+        ),
+        pl.when("thin").then(pl.lit("calibrated on little history, so the fill rate is less sure")),
         pl.when("insured").then(pl.lit("set by insurance stock")),
     ]
     return (

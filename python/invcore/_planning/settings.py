@@ -13,6 +13,8 @@ from invcore._notes import log
 from invcore._tables.side_tables import SideTable
 
 STOCK = ("on_hand", "on_order", "backorders")
+#: Even a free item takes up room, and must not be stocked without end.
+_CHEAPEST = 1e-3
 
 
 def resolve(
@@ -38,9 +40,19 @@ def resolve(
         )
         for name, default in defaults.items()
     }
-    if catalogue.buffers.totals:
+    if catalogue.buffers.period_days is not None:
         values["lines"] = pl.lit(_core.LINES.index("split"), pl.Float64)
-    return settings.select(*KEYS, "conflicting", **values)
+    resolved = settings.select(*KEYS, "conflicting", **values)
+    return resolved.with_columns(relative_cost=_relative_cost(items))
+
+
+def _relative_cost(items: SideTable | None) -> pl.Expr:
+    """Against the median of the items table, which no later sale can move. Unknown is typical."""
+    if items is None or "unit_cost" not in items.frame.columns:
+        return pl.lit(1.0)
+    costs = items.frame["unit_cost"]
+    typical = costs.filter(costs > 0).median() or 1.0
+    return (pl.col("unit_cost") / typical).fill_null(1.0).clip(lower_bound=_CHEAPEST)
 
 
 def as_arrays(settings: pl.DataFrame) -> SettingsArrays:

@@ -11,12 +11,13 @@ from invcore._notes import log
 
 MEANINGS = {
     "no_sales": "no sales to fit on",
+    "short_history": "too little history to calibrate, so the level rests on the forecast",
     "no_reorder_point": "the items table gives no reorder point",
     "not_applicable": (
         "the power method holds only where review period and lead time are equal, "
         "for targets of 80, 90, 95 and 99%"
     ),
-    "unreachable": "no amount of stock is expected to reach this target",
+    "unreachable": "the target is out of reach; the level stops where more stock adds little",
     "too_large": "demand or line sizes are beyond this method's limits",
     "duplicate_rows": "the items table has differing rows for this item; the last one counts",
 }

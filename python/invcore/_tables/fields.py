@@ -88,6 +88,7 @@ _UNITS = _core.MAX_REORDER_POINT
 
 FIELDS: dict[str, Amount | Share | Choice | Day] = {
     "target_fill_rate": Share(),
+    "min_fill_rate": Share(),
     "review_period": Amount(1, _core.MAX_DAYS),
     "lead_time": Amount(0, _core.MAX_DAYS),
     "moq": Amount(1, _core.MAX_PACK),

@@ -111,6 +111,7 @@ ROLES = {
             "packsize casepack casesize vpe verpackungseinheit colisage verpakkingseenheid",
         )
     ),
+    "min_fill_rate": Role(("minimumfillrate fillratefloor",)),
     "shortage": Role(),
     "lines": Role(),
     "min_safety_stock": Role(),

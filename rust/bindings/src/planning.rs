@@ -2,7 +2,7 @@
 
 use invcore_kernels::outcome::Result;
 use invcore_kernels::planning::backtest::Protocol;
-use invcore_kernels::planning::settings::{Insurance, Method, Settings};
+use invcore_kernels::planning::settings::{Insurance, Settings};
 use invcore_kernels::planning::{backtest as backtests, plan as plans};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -20,6 +20,8 @@ pub struct SettingsArrays<'py> {
     fixed_safety_stock: Array<'py, f64>,
     fixed_reorder_point: Array<'py, f64>,
     reorder_point: Array<'py, f64>,
+    relative_cost: Array<'py, f64>,
+    min_fill_rate: Array<'py, f64>,
 }
 
 impl SettingsArrays<'_> {
@@ -30,6 +32,7 @@ impl SettingsArrays<'_> {
         let (min_safety, fixed_safety) =
             (column(&self.min_safety_stock)?, column(&self.fixed_safety_stock)?);
         let fixed_level = column(&self.fixed_reorder_point)?;
+        let (relative_cost, floor) = (column(&self.relative_cost)?, column(&self.min_fill_rate)?);
         let settings = |item| {
             Ok(Settings {
                 terms: terms(item)?,
@@ -39,6 +42,8 @@ impl SettingsArrays<'_> {
                     fixed_safety_stock: fixed_safety.given(item),
                     fixed_reorder_point: fixed_level.given(item).map(|level| level as i64),
                 },
+                relative_cost: relative_cost.at(item),
+                floor: floor.given(item),
                 current: current.given(item).map(|level| level as i64),
             })
         };
@@ -64,13 +69,12 @@ pub fn plan<'py>(
     table
         .add("reorder_point", |level| level.reorder_point.map_or(f64::NAN, |units| units as f64))?;
     table.add("status", |level| level.status as u8)?;
-    table.add("formula", |level| match level.method {
-        Method::Thesis(formula) => formula as i8,
-        _ => -1,
-    })?;
+    table.add("formula", |level| level.remarks.formula.map_or(-1, |formula| formula as i8))?;
     table.add("cover_demand", |level| level.cover_demand)?;
-    table.add("borrowed", |level| level.borrowed)?;
-    table.add("insured", |level| level.insured)?;
+    table.add("borrowed", |level| level.remarks.borrowed)?;
+    table.add("insured", |level| level.remarks.insured)?;
+    table.add("dormant", |level| level.remarks.dormant)?;
+    table.add("thin", |level| level.remarks.thin)?;
     table.add("fill_rate", |level| level.expected.map_or(f64::NAN, |at| at.fill_rate))?;
     table.add("mean_stock", |level| level.expected.map_or(f64::NAN, |at| at.mean_stock))?;
     Ok(table.columns)

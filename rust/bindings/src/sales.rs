@@ -1,7 +1,7 @@
 //! A catalogue's order lines, borrowed from Python.
 
 use invcore_kernels::demand::calendar::Calendar;
-use invcore_kernels::demand::sales::Sales;
+use invcore_kernels::demand::sales::{Periods, Sales};
 use pyo3::prelude::*;
 
 use crate::call::to_python;
@@ -13,7 +13,8 @@ pub struct SalesBuffers<'py> {
     item_offsets: Array<'py, i64>,
     days: Array<'py, i32>,
     quantities: Array<'py, u32>,
-    totals: bool,
+    /// The days that have totals, in order. None for order lines.
+    period_days: Option<Array<'py, i32>>,
     /// Each a list of `(first day, day after the last)` to leave out.
     calendars: Vec<Vec<(i32, i32)>>,
     calendar_of_item: Array<'py, u32>,
@@ -26,12 +27,13 @@ impl SalesBuffers<'_> {
         };
         let (calendars, of_item) =
             (self.calendars.iter().map(calendar).collect(), self.calendar_of_item.as_slice()?);
+        let period_days = self.period_days.as_ref().map(|days| days.as_slice()).transpose()?;
         Sales::new(
             self.sku_offsets.as_slice()?,
             self.item_offsets.as_slice()?,
             self.days.as_slice()?,
             self.quantities.as_slice()?,
-            self.totals,
+            period_days.map(|first_days| Periods { first_days }),
         )
         .and_then(|sales| sales.with_calendars(calendars, of_item))
         .map_err(to_python)

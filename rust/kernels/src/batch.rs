@@ -1,9 +1,10 @@
 //! Runs items in parallel, reports progress and stops on request.
 
 use std::num::NonZero;
-use std::sync::Mutex;
+use std::ops::{AddAssign, Range};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Mutex, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
@@ -66,49 +67,68 @@ impl<'a> Batch<'a> {
         count: usize,
         work: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let push = |results: &mut Vec<T>, index| {
-            results.push(work(index)?);
-            Ok(())
-        };
-        self.fold(count, Vec::new, push, |results, mut later| results.append(&mut later))
+        let pieces = self
+            .in_pieces(count, |indices| indices.map(|index| self.step(index, &work)).collect())?;
+        let mut results = Vec::with_capacity(count);
+        pieces.into_iter().for_each(|piece: Vec<T>| results.extend(piece));
+        Ok(results)
     }
 
-    /// Adds every index to an accumulator; `merge` receives later indices on its right.
-    /// The answer is free of the thread count as long as `merge` is exactly associative.
-    pub fn fold<T: Send>(
+    /// Adds every index to one tally. Each thread keeps its own until the end, so the answer is
+    /// free of the thread count only if adding is exact, as with `math::exact_sum`.
+    pub fn tally<T: Send + AddAssign>(
         &self,
         count: usize,
         empty: impl Fn() -> T + Sync,
-        add: impl Fn(&mut T, usize) -> Result<()> + Sync,
-        merge: impl Fn(&mut T, T) + Sync,
+        add: impl Fn(&mut T, usize) + Sync,
     ) -> Result<T> {
+        let idle = Mutex::new(Vec::new());
+        let idle_tallies = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+        self.in_pieces(count, |mut indices| {
+            let taken = idle_tallies().pop();
+            let mut tally = taken.unwrap_or_else(&empty);
+            indices.try_for_each(|index| {
+                self.step(index, |index| {
+                    add(&mut tally, index);
+                    Ok(())
+                })
+            })?;
+            idle_tallies().push(tally);
+            Ok(())
+        })?;
+        let mut tallies = std::mem::take(&mut *idle_tallies());
+        let mut total = tallies.pop().unwrap_or_else(empty);
+        tallies.into_iter().for_each(|tally| total += tally);
+        Ok(total)
+    }
+
+    fn step<T>(&self, index: usize, work: impl FnOnce(usize) -> Result<T>) -> Result<T> {
+        if index.is_multiple_of(32) || self.cancelled.load(Relaxed) {
+            self.check()?;
+        }
+        work(index)
+    }
+
+    fn in_pieces<T: Send>(
+        &self,
+        count: usize,
+        work: impl Fn(Range<usize>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
         self.done.store(0, Relaxed);
         self.total.store(count, Relaxed);
         let threads = self.threads_for(count);
-        let piece_length = count.div_ceil(threads * PIECES_PER_THREAD).max(1);
-        let pieces = count.div_ceil(piece_length);
-        let add_piece = |mut sum: T, piece: usize| {
-            let indices = piece * piece_length..count.min((piece + 1) * piece_length);
-            for index in indices.clone() {
-                if index % 16 == 0 || self.cancelled.load(Relaxed) {
-                    self.check()?;
-                }
-                add(&mut sum, index)?;
-            }
+        let length = count.div_ceil(threads * PIECES_PER_THREAD).max(1);
+        let pieces = 0..count.div_ceil(length);
+        let work_on = |piece: usize| {
+            let indices = piece * length..count.min((piece + 1) * length);
+            let result = work(indices.clone());
             self.done.fetch_add(indices.len(), Relaxed);
-            Ok(sum)
+            result
         };
         if threads == 1 {
-            return (0..pieces).try_fold(empty(), add_piece);
+            return pieces.map(work_on).collect();
         }
-        self.in_pool(threads, || {
-            let sums = (0..pieces).into_par_iter().with_max_len(1).try_fold(&empty, add_piece);
-            sums.try_reduce_with(|mut left, right| {
-                merge(&mut left, right);
-                Ok(left)
-            })
-            .unwrap_or_else(|| Ok(empty()))
-        })
+        self.in_pool(threads, || pieces.into_par_iter().with_max_len(1).map(work_on).collect())
     }
 
     fn threads_for(&self, count: usize) -> usize {
@@ -172,7 +192,7 @@ impl<'a> Offsets<'a> {
         self.0.len() - 1
     }
 
-    pub fn range(&self, group: usize) -> std::ops::Range<usize> {
+    pub fn range(&self, group: usize) -> Range<usize> {
         self.0[group] as usize..self.0[group + 1] as usize
     }
 }

@@ -1,6 +1,7 @@
 //! The loops of invcore: fitting demand, solving policies and replaying order lines.
 
 pub mod batch;
+pub mod calibration;
 pub mod demand;
 pub mod limits;
 pub mod math;

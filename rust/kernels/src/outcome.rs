@@ -44,6 +44,7 @@ pub enum Status {
     #[default]
     Ok,
     NoSales,
+    ShortHistory,
     NoReorderPoint,
     NotApplicable,
     Unreachable,

@@ -4,7 +4,7 @@
 //! which it first sold anywhere, so that the weeks before a launch do not count as zero demand.
 
 use super::calendar::WEEK;
-use super::sales::{History, Sales};
+use super::sales::{History, Periods, Sales};
 use super::sizes::{SizeCounts, SizeLaw};
 use crate::math::welch::Sample;
 
@@ -42,7 +42,7 @@ pub struct SkuFitter<'a> {
     sizes: SizeCounts,
     first_sale: Option<i32>,
     day: i32,
-    totals: bool,
+    totals: Option<Periods<'a>>,
     average: Option<Moments>,
 }
 
@@ -58,14 +58,15 @@ impl<'a> SkuFitter<'a> {
         for location in &mut self.locations {
             for (sold_on, quantity) in location.unread.take_before(day).observed() {
                 self.first_sale = Some(self.first_sale.map_or(sold_on, |first| first.min(sold_on)));
-                if !self.totals {
+                if self.totals.is_none() {
                     self.sizes.add(quantity);
                     location.sizes.add(quantity);
                 }
                 location.add(sold_on, quantity);
             }
         }
-        (self.day, self.average) = (day, None);
+        self.day = self.totals.map_or(day, |periods| periods.covered_until(day));
+        self.average = None;
     }
 
     /// The SKU's line sizes over all locations. None for totals, or before any sale.
@@ -98,7 +99,7 @@ impl<'a> SkuFitter<'a> {
         let sizes = sizes
             .law()
             .unwrap_or_else(|| SizeLaw::with_dispersion(moments.variance / moments.units));
-        let rate = if self.totals { moments.units / sizes.mean() } else { moments.lines };
+        let rate = if self.totals.is_some() { moments.units / sizes.mean() } else { moments.lines };
         Some(Fit { rate, sizes, variance: moments.variance, borrowed })
     }
 }

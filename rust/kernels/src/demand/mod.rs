@@ -3,6 +3,7 @@
 pub mod calendar;
 pub mod compound;
 pub mod fit;
+pub mod forecast;
 pub mod pattern;
 pub mod sales;
 pub mod sampling;

@@ -17,8 +17,31 @@ pub struct Sales<'a> {
     calendars: Vec<Calendar>,
     /// Empty when every item has the first calendar.
     calendar_of_item: &'a [u32],
-    /// Each line is a period's total, so its quantity is no line size.
-    pub totals: bool,
+    /// Given where each line is a period's total, so that its quantity is no line size.
+    pub totals: Option<Periods<'a>>,
+}
+
+/// The periods of totals. A total is dated with the first day of its period.
+#[derive(Clone, Copy)]
+pub struct Periods<'a> {
+    pub first_days: &'a [i32],
+}
+
+impl Periods<'_> {
+    /// A day, a week or a month, as the first dates show.
+    pub fn length(&self) -> i32 {
+        match self.first_days.windows(2).take(3).map(|pair| pair[1].saturating_sub(pair[0])).min() {
+            Some(7) => 7,
+            Some(28..=31) => 30,
+            _ => 1,
+        }
+    }
+
+    /// The end of the time that the totals dated before `day` speak for.
+    pub fn covered_until(&self, day: i32) -> i32 {
+        let begun = &self.first_days[..self.first_days.partition_point(|&first| first < day)];
+        begun.last().map_or(day, |last| day.max(last.saturating_add(self.length())))
+    }
 }
 
 impl<'a> Sales<'a> {
@@ -27,7 +50,7 @@ impl<'a> Sales<'a> {
         item_offsets: &'a [i64],
         days: &'a [i32],
         quantities: &'a [u32],
-        totals: bool,
+        totals: Option<Periods<'a>>,
     ) -> Result<Self> {
         require!(days.len() == quantities.len(), "days and quantities must be equally long");
         let items = Offsets::new(item_offsets, days.len())?;

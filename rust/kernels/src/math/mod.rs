@@ -1,10 +1,13 @@
 //! Mathematics that knows no inventory.
 
+pub mod exact_sum;
 pub mod gamma;
 pub mod normal;
 pub mod poisson;
 pub mod ratio;
+pub mod ridge;
 pub mod roots;
+pub mod smoothing;
 pub mod stationary;
 pub mod welch;
 

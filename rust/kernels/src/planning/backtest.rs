@@ -1,6 +1,6 @@
 //! Replays each item's lines under the levels that a method would have set at the time.
 
-use super::levels::{Level, Planner};
+use super::levels::{Inputs, Level, Planner};
 use super::settings::{Method, Settings};
 use crate::batch::Batch;
 use crate::demand::sales::{History, Sales};
@@ -66,7 +66,14 @@ pub fn backtest(
     protocol: Protocol,
     batch: &Batch,
 ) -> Result<Vec<Replayed>> {
-    let planner = Planner::new(sales, settings, method, false, batch)?;
+    let all_days = || {
+        settings
+            .iter()
+            .enumerate()
+            .flat_map(|(item, own)| protocol.fit_days(sales.history(item), own.review_days()))
+    };
+    let planner =
+        Planner::new(Inputs { sales, settings, with_expected: false, batch }, method, all_days)?;
     let test_sku = |sku| -> Result<Vec<Replayed>> {
         let items = || sales.items_of(sku).map(|item| (sales.history(item), &settings[item]));
         let days: Vec<_> =

@@ -1,6 +1,6 @@
 //! Every item's level on one day.
 
-use super::levels::{Level, Planner};
+use super::levels::{Inputs, Level, Planner};
 use super::settings::{Method, Settings};
 use crate::batch::Batch;
 use crate::demand::sales::Sales;
@@ -16,8 +16,13 @@ pub fn plan(
     batch: &Batch,
 ) -> Result<Vec<Level>> {
     require!((0..=2 * limits::DAYS).contains(&day), "the day of the plan is out of range: {day}");
-    let planner = Planner::new(sales, settings, method, true, batch)?;
+    let planner =
+        Planner::new(Inputs { sales, settings, with_expected: true, batch }, method, || [day])?;
     let plan_sku =
         |sku| Ok(planner.levels(sku, &vec![vec![day]; sales.items_of(sku).len()])?.concat());
-    Ok(batch.map(sales.sku_count(), plan_sku)?.concat())
+    let mut levels = batch.map(sales.sku_count(), plan_sku)?.concat();
+    if let Planner::Calibrated(calibrated) = &planner {
+        calibrated.correct_expectations(&mut levels);
+    }
+    Ok(levels)
 }

@@ -5,11 +5,18 @@ use std::str::FromStr;
 use crate::limits;
 use crate::math::round_up;
 use crate::outcome::{Error, Result, require};
+use crate::reorder::dials::Aim;
 use crate::reorder::terms::{Terms, check_reorder_point, check_target};
 use crate::reorder::thesis::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
+    Calibrated(Aim),
+    Fitted(Rule),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
     Exact,
     Current,
     Thesis(Formula),
@@ -19,14 +26,14 @@ impl FromStr for Method {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        match name {
-            "exact" => Ok(Self::Exact),
-            "current" => Ok(Self::Current),
-            _ => name
-                .parse()
-                .map(Self::Thesis)
-                .map_err(|_| Error::Invalid(format!("unknown method {name:?}"))),
-        }
+        let unknown = |_| Error::Invalid(format!("unknown method {name:?}"));
+        Ok(match name {
+            "auto" => Self::Calibrated(Aim::EachItem),
+            "pooled" => Self::Calibrated(Aim::AllItems),
+            "exact" => Self::Fitted(Rule::Exact),
+            "current" => Self::Fitted(Rule::Current),
+            _ => Self::Fitted(Rule::Thesis(name.parse().map_err(unknown)?)),
+        })
     }
 }
 
@@ -37,6 +44,9 @@ pub struct Settings {
     pub insurance: Insurance,
     /// The user's own reorder point.
     pub current: Option<i64>,
+    /// For `pooled`: the item's unit cost over a typical one, and its least fill rate.
+    pub relative_cost: f64,
+    pub floor: Option<f64>,
 }
 
 /// A planner's overrides of a computed level (Veldhuizen 2017, section 2.2), weakest first.
@@ -49,7 +59,15 @@ pub struct Insurance {
 
 impl Settings {
     pub fn check(&self) -> Result<()> {
-        check_target(self.target)?;
+        [Some(self.target), self.floor]
+            .into_iter()
+            .flatten()
+            .try_for_each(|share| check_target(share).map(drop))?;
+        require!(
+            self.relative_cost > 0.0,
+            "a relative cost must be positive, got {}",
+            self.relative_cost
+        );
         for days in [self.terms.review_period, self.terms.lead_time] {
             require!(
                 days == f64::from(days as i32) && days <= f64::from(limits::DAYS),

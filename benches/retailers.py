@@ -1,0 +1,71 @@
+"""The catalogues that `auto` is judged on: real sales where present, and synthetic ones."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import invcore
+import numpy as np
+import polars as pl
+
+MUG = {1: 37, 2: 53, 3: 4, 4: 14, 5: 3, 6: 11, 8: 3, 10: 1, 24: 1}
+MIXED = [MUG, {1: 2, 2: 5, 6: 3}, {1: 1}, {1: 85, 2: 12, 3: 3}, {6: 5, 12: 3, 24: 1}]
+
+
+@dataclass(frozen=True)
+class Retailer:
+    name: str
+    sales: pl.DataFrame
+    pack: int = 6
+    totals: bool = False
+    #: Demand is stationary compound Poisson, which is what `exact` assumes.
+    steady: bool = False
+
+
+def real(folder: Path) -> Iterator[Retailer]:
+    if (path := folder / "online_retail.csv.gz").exists():
+        lines = pl.read_csv(path, infer_schema=False).filter(
+            pl.col("Quantity").cast(int).is_between(1, 1000)
+        )
+        yield Retailer("Online Retail", invcore.read_sales(lines))
+    if (path := folder / "vending.csv.gz").exists():
+        yield Retailer(
+            "Vending", invcore.read_sales(path, {"date": "TransDate", "quantity": "RQty"}), 1
+        )
+    if (path := folder / "platelets.csv").exists():
+        yield Retailer("Platelets", invcore.read_sales(path), 1, totals=True)
+
+
+def synthetic(seed: int = 1) -> Iterator[Retailer]:
+    random = np.random.default_rng(seed)
+    year, years = np.arange(364) / 364, np.arange(3 * 364) / 364
+
+    def rates(median: float = 0.5) -> np.ndarray:
+        return median * random.lognormal(0, 1.1, (300, 1))
+
+    def draw(daily: np.ndarray, laws: list[dict[int, int]] = MIXED) -> pl.DataFrame:
+        items = []
+        for item, own in enumerate(daily):
+            days, law = np.repeat(np.arange(own.size), random.poisson(own)), laws[item % len(laws)]
+            sizes = random.choice(
+                list(law), days.size, p=np.divide(list(law.values()), sum(law.values()))
+            )
+            dates = np.datetime64("2024-01-01") + days
+            items.append(
+                pl.DataFrame({"sku": np.full(days.size, item), "date": dates, "quantity": sizes})
+            )
+        return pl.concat(items)
+
+    yield Retailer("Steady", draw(rates() + 0 * year), steady=True)
+    yield Retailer("Steady single units", draw(rates() + 0 * year, [{1: 1}]), 1, steady=True)
+    yield Retailer("Steady slow mugs", draw(rates(0.07) + 0 * year, [MUG]), steady=True)
+    yield Retailer("Trends", draw(rates() * np.exp(random.normal(0.8, 0.8, (300, 1)) * year)))
+    yield Retailer("One season, first year", draw(rates() * np.exp(-np.cos(2 * np.pi * year))))
+    phases = random.choice([0, np.pi], (300, 1))
+    yield Retailer(
+        "Opposite seasons, 3 years", draw(rates() * np.exp(np.sin(2 * np.pi * years + phases)))
+    )
+    peak = 1 + 4 * np.exp(-0.5 * ((years % 1 - 0.945) / 0.025) ** 2)
+    yield Retailer("Fivefold peak, 3 years", draw(rates() * peak))
+    bursts = np.repeat(np.where(random.random((300, 52)) < 0.06, 5, 1), 7, axis=1)
+    yield Retailer("Bursts", draw(rates() * bursts))

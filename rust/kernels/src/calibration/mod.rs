@@ -1,0 +1,113 @@
+//! Turns a policy's service dial until replayed service meets the target.
+//!
+//! Shadows of every item run through the past, one at each rung of the dial. Their shortages,
+//! summed over the items that share a target, show where the dial had to stand.
+//!
+//! A dial that moves does not do quite as its shadows did: stock bought at a high setting outlasts
+//! it. So the dial is then rehearsed on the past as well, and corrected by what that delivered.
+
+mod dial;
+mod expectation;
+mod ledger;
+
+pub use dial::{Dial, Evidence, Rehearsal, dials};
+pub use expectation::Nominals;
+pub use ledger::{Account, Ledger, TargetGroups};
+
+use crate::demand::forecast::{Forecast, Forecasts, Grid};
+use crate::demand::sales::History;
+use crate::replay::{self, Line, Shelf};
+
+/// The dial runs from 0 to `RUNGS - 1`, and has a shadow at each whole number.
+pub const RUNGS: usize = 16;
+/// Days at the start of a file whose shortages come of knowing nothing yet.
+const SETTLING_DAYS: f64 = 21.0;
+/// From this week forecasts have enough behind them for the dial to answer for its misses.
+const MATURE_WEEK: usize = 8;
+
+/// All that calibration knows of a policy. A higher dial must not mean less service.
+pub trait Dialled {
+    type Level: Copy;
+    type Shelf: Shelf;
+
+    /// Days from placing an order until the next one can arrive.
+    fn cover(&self) -> f64;
+
+    /// At each rung: the level, and the share of demand that the forecast expects to go short.
+    /// The shares set the dial until there is a record.
+    fn levels(&self, forecast: &Forecast) -> ([Self::Level; RUNGS], [f64; RUNGS]);
+
+    /// The level at a position of the dial, given as the policy's own setting for it.
+    fn level(&self, forecast: &Forecast, setting: f64) -> Self::Level;
+
+    /// A shelf that starts on `day`, as in a back-test.
+    fn open(&self, level: Self::Level, day: i32) -> Self::Shelf;
+
+    fn adjust(&self, shelf: &mut Self::Shelf, level: Self::Level, week: usize);
+}
+
+/// Replays one item at every rung, refitted weekly, and books how each did.
+pub fn run_shadows<Policy: Dialled>(
+    policy: &Policy,
+    mut history: History,
+    forecasts: &Forecasts,
+    grid: Grid,
+    mut account: Account,
+) {
+    let Some(first) = forecasts.by_week.first() else { return };
+    let start = grid.first_day(forecasts.first_week);
+    let mut shelves = policy.levels(first).0.map(|level| policy.open(level, start));
+    // Every shelf starts full, which hides shortages until its first order is due.
+    let counts_from = SETTLING_DAYS.max(policy.cover() + 7.0);
+    history.take_before(start);
+    let mut lines = Vec::new();
+    for (week, forecast) in (forecasts.first_week..).zip(&forecasts.by_week) {
+        let (levels, shortfalls) = policy.levels(forecast);
+        account.promise(week, if forecast.dormant { 0.0 } else { forecast.mean() }, shortfalls);
+        if week == grid.weeks {
+            break;
+        }
+        let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
+        lines.clear();
+        lines.extend(
+            history.take_before(until).observed().map(|(day, size)| Line::on_day(day, size)),
+        );
+        let (span, mut short, mut demanded) = ((f64::from(from), f64::from(until)), [0; RUNGS], 0);
+        for ((shelf, level), short) in shelves.iter_mut().zip(levels).zip(&mut short) {
+            policy.adjust(shelf, level, week);
+            let service = replay::run(shelf, lines.iter().copied(), span, &mut ());
+            (demanded, *short) = (service.demanded, service.demanded - service.served);
+        }
+        if demanded > 0 && span.0 >= counts_from {
+            account.book(week, demanded, short, policy.cover());
+        }
+    }
+}
+
+/// Replays one item under the dial's own settings, and books the units demanded and short.
+pub fn rehearse<Policy: Dialled>(
+    policy: &Policy,
+    mut history: History,
+    forecasts: &Forecasts,
+    grid: Grid,
+    setting_in: impl Fn(usize) -> f64,
+    mut book: impl FnMut(usize, [f64; 2]),
+) {
+    let mut shelf = None;
+    for week in forecasts.first_week.max(MATURE_WEEK)..grid.weeks {
+        let Some(forecast) = forecasts.at(week) else { return };
+        let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
+        let level = policy.level(forecast, setting_in(week));
+        let shelf = shelf.get_or_insert_with(|| {
+            history.take_before(from);
+            policy.open(level, from)
+        });
+        policy.adjust(shelf, level, week);
+        let lines =
+            history.take_before(until).observed().map(|(day, size)| Line::on_day(day, size));
+        let service = replay::run(shelf, lines, (f64::from(from), f64::from(until)), &mut ());
+        if service.demanded > 0 {
+            book(week, [service.demanded as f64, (service.demanded - service.served) as f64]);
+        }
+    }
+}

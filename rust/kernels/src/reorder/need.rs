@@ -1,0 +1,121 @@
+//! The reorder point that a demanded unit needs in order to be served, as a law.
+//!
+//! A unit is served if the position at the review behind its delivery covers the demand since then
+//! and its own line. The fill rate of a level is thus a probability under that law, which is fitted
+//! to three moments: a level costs a few multiplications, and no recursion.
+
+use super::terms::{Lines, Shortage, Terms};
+use crate::demand::forecast::SizeMoments;
+use crate::math::normal;
+
+/// The cube of Wilson and Hilferty stops resembling a gamma law beyond this skewness.
+const MOST_SKEWNESS: f64 = 3.0;
+const SQRT_12: f64 = 3.464_101_615_137_754_4;
+
+/// A nominal fill rate, with its normal quantile.
+#[derive(Clone, Copy)]
+pub struct Nominal {
+    pub fill_rate: f64,
+    pub z: f64,
+}
+
+impl Nominal {
+    pub fn of_fill_rate(fill_rate: f64) -> Self {
+        Self { fill_rate, z: normal::quantile(fill_rate) }
+    }
+
+    pub fn of_z(z: f64) -> Self {
+        Self { fill_rate: normal::tail(-z), z }
+    }
+}
+
+pub struct Need {
+    mean: f64,
+    deviation: f64,
+    skewness: f64,
+    /// How far the law is a uniform one: the time since the review, or the place in a pack.
+    flatness: f64,
+    /// Lead-time demand, of which the part that is lost draws no stock down.
+    sparable: f64,
+}
+
+impl Need {
+    /// `rate` is in lines per day, and `dispersion` the variance of their number over its mean.
+    #[inline]
+    pub fn new(rate: f64, dispersion: f64, [m1, m2, m3]: SizeMoments, terms: &Terms) -> Self {
+        let (mean, bunching) = (rate * m1, (dispersion - 1.0) * m1);
+        let variance = (rate * (m2 + bunching * m1)).max(0.0);
+        let (span, review_mean) =
+            (terms.lead_time + 0.5 * terms.review_period, mean * terms.review_period);
+        // The line that a unit belongs to is larger than the average one. If lines are split,
+        // only the units before it in that line count.
+        let (whole, square) = (m2 / m1, m3 / m1);
+        let (line, line_square) = match terms.lines {
+            Lines::Whole => (whole, square),
+            Lines::Split => (0.5 * (whole + 1.0), (2.0 * square + 3.0 * whole + 1.0) / 6.0),
+        };
+        let line_variance = (line_square - line * line).max(0.0);
+        let company = 0.5 * bunching.max(0.0);
+        let pack = pack_spread(terms, review_mean);
+        let uniforms = [review_mean * review_mean / 12.0, (pack * pack - 1.0) / 12.0];
+        let total =
+            variance * span + uniforms[0] + uniforms[1] + line_variance + company * company + 1e-9;
+        let third = variance * span * (m3 / m2 + 2.0 * bunching).max(0.0)
+            + 0.25 * review_mean * variance * terms.review_period
+            + 2.0 * line_variance * line_variance / line
+            + 2.0 * company.powi(3);
+        let deviation = total.sqrt();
+        let uniform_share = (uniforms[0].powi(2) + uniforms[1].powi(2)).sqrt() / total;
+        Self {
+            mean: mean * span + line + company - 0.5 * (pack + 1.0),
+            deviation,
+            skewness: (third / (total * deviation)).clamp(1e-3, MOST_SKEWNESS),
+            // The power that best matches the quantiles of a normal plus a uniform variable.
+            flatness: uniform_share.powi(3) * uniform_share.sqrt(),
+            sparable: if terms.shortage == Shortage::Backorder {
+                0.0
+            } else {
+                mean * terms.lead_time
+            },
+        }
+    }
+
+    /// The level, not yet rounded, that has this fill rate.
+    #[inline]
+    pub fn level(&self, Nominal { fill_rate, z }: Nominal) -> f64 {
+        let skewness = self.skewness;
+        let root = (1.0 + skewness * z / 6.0 - skewness * skewness / 36.0).max(0.0);
+        let skewed = 2.0 / skewness * (root.powi(3) - 1.0);
+        let flattened = skewed + self.flatness * ((fill_rate - 0.5) * SQRT_12 - z);
+        self.mean + self.deviation * flattened - (1.0 - fill_rate) * self.sparable
+    }
+
+    /// The normal quantile of a whole level's fill rate.
+    pub fn z_of(&self, reorder_point: i64) -> f64 {
+        let (mut low, mut high) = (-4.0, 6.0);
+        for _ in 0..13 {
+            let middle = 0.5 * (low + high);
+            let covered = self.level(Nominal::of_z(middle)) < reorder_point as f64 + 0.5;
+            (low, high) = if covered { (middle, high) } else { (low, middle) };
+        }
+        0.5 * (low + high)
+    }
+}
+
+/// The number of positions above the reorder point that a review is about as likely to leave.
+/// An item that sells several minimum orders in a review period is topped up in steps of `ioq`.
+fn pack_spread(terms: &Terms, review_mean: f64) -> f64 {
+    let (moq, ioq) = (terms.pack.moq as f64, terms.pack.ioq as f64);
+    let few_orders = moq * moq / (moq * moq + review_mean * review_mean);
+    ioq + (moq - ioq) * few_orders
+}
+
+/// By Little's law: the position, less what is on order or has been sold since the delivery.
+/// Sales come early in a cycle that runs short. `demand` is in units per day.
+#[inline]
+pub fn mean_stock(reorder_point: f64, demand: f64, fill_rate: f64, terms: &Terms) -> f64 {
+    let served = demand * fill_rate;
+    let position = reorder_point + 0.5 * (pack_spread(terms, served * terms.review_period) + 1.0);
+    let span = terms.lead_time + terms.review_period * (1.0 - 0.5 * fill_rate);
+    (position - served * span).max(0.5 * served * fill_rate * terms.review_period)
+}
