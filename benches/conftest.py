@@ -32,8 +32,10 @@ def race(benchmark: Any) -> Racer:
         theirs: tuple[Callable[[], object], int],
         goal: float,
     ) -> None:
+        # The peer runs before and after, so that a slow spell of the machine cannot fall on it alone.
+        before = _seconds(theirs[0])
         benchmark.pedantic(ours[0], rounds=9, warmup_rounds=1)
-        peers_time = min(_seconds(theirs[0]) for _ in range(3))
+        peers_time = min(before, _seconds(theirs[0]), _seconds(theirs[0]))
         _RACES.append(
             Race(work, peer, ours[1] / benchmark.stats["min"], theirs[1] / peers_time, goal)
         )

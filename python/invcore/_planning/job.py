@@ -28,17 +28,16 @@ class Job:
     catalogue: Catalogue
     #: One row per item of the catalogue.
     settings: pl.DataFrame
+    #: The settings for which the items table has a column.
+    columns: frozenset[str]
     options: PlanOptions
 
     @property
     def arrays(self) -> SettingsArrays:
         return item_settings.as_arrays(self.settings)
 
-    def gives(self, setting: str) -> bool:
-        return self.settings[setting].null_count() < self.settings.height
-
     def require_inputs_of(self, method: str) -> None:
-        if method == "current" and not self.gives("reorder_point"):
+        if method == "current" and "reorder_point" not in self.columns:
             raise InputError(
                 "the method 'current' needs an items table with a reorder_point column"
             )
@@ -69,7 +68,8 @@ def prepare(
     catalogue = arrange(lines, None if table is None else table.frame.select(KEYS))
     if exclude is not None:
         catalogue = _excluding(catalogue, exclude, lines, options)
-    return Job(lines, catalogue, item_settings.resolve(catalogue, table, defaults), options)
+    settings = item_settings.resolve(catalogue, table, defaults)
+    return Job(lines, catalogue, settings, frozenset(table.frame.columns if table else ()), options)
 
 
 def _cut(lines: SalesLines, before: date) -> SalesLines:

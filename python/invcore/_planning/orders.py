@@ -19,10 +19,10 @@ def order_columns(
     job: Job, reorder_point: pl.Series, open_orders: Any, today: date
 ) -> pl.DataFrame | None:
     """Each item's `order_now`, `min`, `max`, `position` and `note`. None with no stock given."""
-    if not job.gives("on_hand"):
+    if "on_hand" not in job.columns:
         if open_orders is not None:
             raise InputError("open orders need an items table with an on_hand column")
-        if job.gives("on_order") or job.gives("backorders") or job.gives("due_date"):
+        if job.columns & {"on_order", "backorders"}:
             log.warning("the items table gives no on_hand, so the plan has no order_now")
         return None
     stock = _with_cover(job, open_orders, today).with_columns(reorder_point)

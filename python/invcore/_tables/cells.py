@@ -56,7 +56,7 @@ class Cells:
     def codes(self, role: str) -> pl.Series:
         """As text, with blanks empty."""
         codes = as_text(self.frame[role]).fill_null("")
-        if self.table.unknown_encoding and (foreign := codes.str.contains(r"[^\x00-\x7f]")).any():
+        if self.table.doubtful and (foreign := codes.str.contains(self.table.doubtful)).any():
             index = foreign.arg_true()[0]
             cause = (
                 f"the file is not UTF-8, so {shown(codes[index])} may be misread. Name its code "

@@ -123,56 +123,49 @@ def _split(text: pl.Series) -> pl.DataFrame:
 def _find_order(found: Readings, table: str) -> str:
     """The order of day, month and year that the column's own values prove."""
     open_ones = {text: its for text, its in found.items() if its and CERTAIN not in its}
-    fitting = [order for order in DATE_ORDERS if all(order in its for its in open_ones.values())]
+    if not open_ones:
+        return "dmy"
+    orders = _likely_orders(open_ones)
+    # An impossible date, which fits none of them, is set aside later.
+    open_ones = {text: its for text, its in open_ones.items() if its.keys() & orders}
+    fitting = [order for order in orders if all(order in its for its in open_ones.values())]
     if not fitting:
-        return _order_despite_slips(open_ones)
-    if "ymd" in fitting and len(fitting) > 1 and not _year_may_lead(open_ones, fitting[0]):
-        fitting.remove("ymd")
-    elif "ymd" in fitting and open_ones:
-        fitting = [
-            order
-            for order in fitting
-            if _span(open_ones, order) <= 4 * _span(open_ones, "ymd") + 366
-        ]
+        one, other = (
+            next(t for t, its in open_ones.items() if order not in its) for order in orders[1::-1]
+        )
+        raise UnclearError(
+            other,
+            f"{shown(one)} and {shown(other)} put day, month and year in different orders. Say "
+            "which is right with --date-order dmy, mdy or ymd; the other rows are then set aside",
+        )
     for text, its in open_ones.items():
         if len({its[order] for order in fitting}) == 1:
             continue
         if "dmy" in fitting and all(text.count(".") >= 2 for text in open_ones):
             log.warning(
-                f"{table}: read dotted dates such as {shown(text)} day first; "
-                f"if not, say --date-order mdy"
+                f"{table}: read {shown(text)} day first, as dotted dates are; see --date-order"
             )
             return "dmy"
         meanings = " or ".join(f"{its[order]:%d %B %Y} (--date-order {order})" for order in fitting)
         raise UnclearError(text, f"the dates are ambiguous: {shown(text)} may be {meanings}")
+    text, its = next(iter(open_ones.items()))
+    if "ymd" in its:
+        log.info(f"{table}: read {shown(text)} as {its[fitting[0]]:%d %B %Y}; see --date-order")
     return fitting[0]
 
 
-def _span(found: Readings, order: str) -> int:
-    days = [its[order] for its in found.values()]
-    return (max(days) - min(days)).days if days else 0
-
-
-def _year_may_lead(found: Readings, rival: str) -> bool:
-    """Days misread as two-digit years scatter over decades, which gives a wrong order away."""
-    return bool(found) and _span(found, "ymd") < _span(found, rival)
-
-
-def _order_despite_slips(found: Readings) -> str:
-    """No order fits every value. One may, once impossible dates such as 31/02/24 are left out."""
-    usual = {text: its for text, its in found.items() if its.keys() != {"ymd"}}
-    day_first = [text for text, its in usual.items() if "mdy" not in its]
-    month_first = [text for text, its in usual.items() if "dmy" not in its]
-    if bool(day_first) != bool(month_first):
-        return "dmy" if day_first else "mdy"
-    one, other = (
-        (day_first[0], month_first[0]) if day_first else (min(usual), min(found.keys() - usual))
-    )
-    raise UnclearError(
-        other,
-        f"{shown(one)} and {shown(other)} put day, month and year in different orders. "
-        "Say which is right with --date-order dmy, mdy or ymd; the other rows are then set aside",
-    )
+def _likely_orders(found: Readings) -> list[str]:
+    """Two-digit years may lead or trail. Days misread as years scatter over decades, which gives
+    the wrong reading away."""
+    days = {order: [its[order] for its in found.values() if order in its] for order in DATE_ORDERS}
+    most = max(map(len, days.values()))
+    spans = {
+        order: (max(own) - min(own)).days for order, own in days.items() if 2 * len(own) >= most
+    }
+    leading = spans.pop("ymd", None)
+    if leading is None or any(span <= leading for span in spans.values()):
+        return ["dmy", "mdy"]
+    return [*(order for order, span in spans.items() if span <= 4 * leading + 366), "ymd"]
 
 
 def _join(

@@ -15,9 +15,9 @@ _MARKS = (
 _HEAD = 2**16
 
 
-def decode(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
-    """The text, and whether its encoding is unknown, so that only its ASCII can be trusted."""
-    unknown = False
+def decode(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | None]:
+    """The text and, if the encoding is in doubt, a pattern for the characters not to trust."""
+    doubtful = None
     declared = _marked(data) or encoding
     if declared or not data.isascii():
         try:
@@ -27,7 +27,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
                 cause = f"the text is not {declared}. Say what it is with --encoding"
                 raise InputError(f"{name}, row {line}: {cause}") from None
-            text, unknown = data.decode("cp1252", errors="replace"), True
+            text, doubtful = _decode_in_doubt(data)
         data = text.encode(errors="replace").replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x00\x1a\r\n")
     head = data[:_HEAD]
@@ -35,7 +35,16 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[bytes, bool]:
         raise InputError(f"{name} is not a text table, a Parquet file or a workbook")
     if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
         data = re.sub(rb"\r+\n|\r", b"\n", data)
-    return data, unknown
+    return data, doubtful
+
+
+def _decode_in_doubt(data: bytes) -> tuple[str, str]:
+    """UTF-8 with a few stray bytes, or else a code page of which only the ASCII is sure."""
+    text = data.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 4 * stray:
+        return text, "\ufffd"
+    return data.decode("cp1252", errors="replace"), r"[^\x00-\x7f]"
 
 
 def _marked(data: bytes) -> str | None:

@@ -24,7 +24,7 @@ Row = tuple[int, list[str]]
 
 
 def read_delimited(name: str, data: bytes, encoding: str | None, layout: Layout) -> RawTable:
-    data, unknown_encoding = decode(name, data, encoding)
+    data, doubtful = decode(name, data, encoding)
     if not data or data.isspace():
         raise InputError(f"{name} is empty")
     lines = list(islice(io.BytesIO(data[:_LONGEST_HEAD]), _TITLE_ROWS + SAMPLE_ROWS))
@@ -44,7 +44,7 @@ def read_delimited(name: str, data: bytes, encoding: str | None, layout: Layout)
         fast = None if padded else text.parse_fast(first_line, names, wanted)
         return text.parse_carefully(first_line, names, wanted) if fast is None else fast
 
-    return RawTable(name, sample, load, _USUAL_DECIMAL.get(delimiter), unknown_encoding)
+    return RawTable(name, sample, load, _USUAL_DECIMAL.get(delimiter), doubtful)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ import polars as pl
 
 from invcore._errors import InputError, shown
 
+# Headers are trimmed, so no file has a column of these names.
 #: The row's number: as a spreadsheet shows it, or from 1 where the format has no header row.
-ROW = "__row__"
+ROW = " row "
 #: Text past the last header. It means that the row's cells may have slipped sideways.
-OVERFLOW = "__overflow__"
+OVERFLOW = " overflow "
 SAMPLE_ROWS = 200
 
 
@@ -22,8 +23,8 @@ class RawTable:
     load: Callable[[Sequence[str]], pl.DataFrame]
     #: The decimal mark that the format suggests.
     decimal: str | None = "."
-    #: The text was not Unicode, and nobody said what it is.
-    unknown_encoding: bool = False
+    #: A pattern for the characters that may be misread, where nobody named the encoding.
+    doubtful: str | None = None
 
     @property
     def columns(self) -> list[str]:

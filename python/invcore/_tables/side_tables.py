@@ -140,7 +140,10 @@ def _keyed(cells: Cells, sales: SalesLines, values: dict[str, pl.Series]) -> Sid
 
 
 def _unguarded(codes: pl.Series, known: pl.Series) -> pl.Series:
-    """Takes off the apostrophe that keeps a code such as =1+1 from running in a spreadsheet."""
+    """Takes off the apostrophe that keeps a code such as =1+1 from running in a spreadsheet.
+    A table with any such code left bare was never guarded."""
+    if codes.str.contains(r"^[=+\-@]").any():
+        return codes
     sold = known.unique().implode()
     bare = codes.str.replace(f"^'({FORMULA})", "$1")
     return codes.zip_with(codes.is_in(sold) & ~bare.is_in(sold), bare)

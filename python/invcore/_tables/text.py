@@ -20,7 +20,7 @@ _BLANKS = [
     r"\n",
 ]
 # Spaces of any kind, and the invisible marks that copying and pasting leaves behind.
-_PADDING = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+_PADDING = "\x00 \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
 
 
 class UnclearError(Exception):
@@ -42,6 +42,8 @@ def as_text(values: pl.Series) -> pl.Series:
     if values.dtype.is_integer():
         return text
     text = text.str.strip_chars(_PADDING)
+    if text.str.contains("\u00a0", literal=True).any():
+        text = text.str.replace_all("\u00a0", " ", literal=True)
     return text.str.replace(r'^="(.*)"$', "$1") if text.str.starts_with('="').any() else text
 
 
