@@ -32,7 +32,7 @@ def race(benchmark: Any) -> Racer:
         theirs: tuple[Callable[[], object], int],
         goal: float,
     ) -> None:
-        # The peer runs before and after, so that a slow spell of the machine cannot fall on it alone.
+        # The peer runs before and after, so that a slow spell cannot fall on it alone.
         before = _seconds(theirs[0])
         benchmark.pedantic(ours[0], rounds=9, warmup_rounds=1)
         peers_time = min(before, _seconds(theirs[0]), _seconds(theirs[0]))
