@@ -1,44 +1,39 @@
 """Times invcore beside a peer in the same run, and prints the ratios at the end."""
 
+import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pytest
 
+# The tests' plain twins and reference tables serve here too.
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
 
-@dataclass(frozen=True)
-class Race:
-    work: str
-    peer: str
-    ours_per_second: float
-    peers_per_second: float
-    goal: float
-
-
-_RACES: list[Race] = []
+THREADS = pytest.mark.parametrize("threads", [1, None], ids=["one thread", "all threads"])
 Racer = Callable[..., None]
+#: A function, and the amount of work that it does.
+Entrant = tuple[Callable[[], object], float]
+
+#: By work, peer and goal, then by threads: invcore's rate and the peer's.
+_RACES: dict[tuple[str, str, str], dict[int | None, tuple[float, float]]] = defaultdict(dict)
 
 
 @pytest.fixture
 def race(benchmark: Any) -> Racer:
-    """`ours` and `theirs` are `(function, amount of work)`. The best round of each counts."""
+    """The best round of each side counts."""
 
     def run(
-        work: str,
-        peer: str,
-        ours: tuple[Callable[[], object], int],
-        theirs: tuple[Callable[[], object], int],
-        goal: float,
+        work: str, peer: str, ours: Entrant, theirs: Entrant, goal: object, threads: int | None
     ) -> None:
         # The peer runs before and after, so that a slow spell cannot fall on it alone.
         before = _seconds(theirs[0])
-        benchmark.pedantic(ours[0], rounds=9, warmup_rounds=1)
+        benchmark.pedantic(ours[0], rounds=5, warmup_rounds=1)
         peers_time = min(before, _seconds(theirs[0]), _seconds(theirs[0]))
-        _RACES.append(
-            Race(work, peer, ours[1] / benchmark.stats["min"], theirs[1] / peers_time, goal)
-        )
+        rates = ours[1] / benchmark.stats["min"], theirs[1] / peers_time
+        _RACES[work, peer, "" if goal is None else str(goal)][threads] = rates
 
     return run
 
@@ -49,11 +44,15 @@ def _seconds(function: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def _figure(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.0f}" if value >= 10 else f"{value:.2g}"
+
+
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     write = terminalreporter.write_line
-    write("| Work | Beside | invcore, per second | Peer, per second | Ratio | Goal |")
-    write("| --- | --- | ---: | ---: | ---: | ---: |")
-    for one in _RACES:
-        ratio = one.ours_per_second / one.peers_per_second
-        rates = f"{one.ours_per_second:,.0f} | {one.peers_per_second:,.0f}"
-        write(f"| {one.work} | {one.peer} | {rates} | {ratio:,.0f} | {one.goal:,.0f} |")
+    write("| Work | Beside | invcore a second | Peer a second | One thread | All threads | Goal |")
+    write("| --- | --- | ---: | ---: | ---: | ---: | ---: |")
+    for (work, peer, goal), rates in _RACES.items():
+        ratios = [_figure(rates[n][0] / rates[n][1]) if n in rates else "" for n in (1, None)]
+        cells = [work, peer, *map(_figure, rates.get(None) or rates[1]), *ratios, goal]
+        write(f"| {' | '.join(cells)} |")

@@ -5,17 +5,11 @@ from itertools import pairwise
 import numpy as np
 import plain
 import polars as pl
-import pytest
-from conftest import Racer
+from conftest import THREADS, Racer
 from invcore import _core, reorder
 from invcore._planning.job import prepare
 
 MUG = {1: 37, 2: 53, 3: 4, 4: 14, 5: 3, 6: 11, 8: 3, 10: 1, 24: 1}
-THREADS = pytest.mark.parametrize("threads", [1, None], ids=["one thread", "all threads"])
-
-
-def on(threads: int | None) -> str:
-    return "one thread" if threads else "all threads"
 
 
 @THREADS
@@ -37,7 +31,7 @@ def test_fill_rate_search(race: Racer, threads: int | None) -> None:
         return [plain.compound_poisson_level(14 * rate, MUG, *rest) for rate, *rest in items]
 
     assert ours()[:sample].tolist() == theirs()
-    race(f"Compound-Poisson searches, {on(threads)}", "NumPy", (ours, count), (theirs, sample), 500)
+    race("Compound-Poisson searches", "NumPy", (ours, count), (theirs, sample), 500, threads)
 
 
 @THREADS
@@ -55,7 +49,7 @@ def test_replay(race: Racer, threads: int | None) -> None:
     levels = (rates * 40).astype(int)
     table = pl.DataFrame({"sku": np.arange(items) + items, "reorder_point": levels})
     job = prepare(sales, table, 0.95, {"moq": 6, "ioq": 6})
-    buffers, settings = job.catalogue.buffers, job.arrays
+    buffers, settings = job.catalogue.buffers, job.arguments("current")
     bounds = list(pairwise(buffers.item_offsets[: sample + 1]))
     lists = [(day[start:end].tolist(), sizes[start:end].tolist()) for start, end in bounds]
 
@@ -72,9 +66,10 @@ def test_replay(race: Racer, threads: int | None) -> None:
         == theirs()
     )
     race(
-        f"Order lines replayed, {on(threads)}",
+        "Order lines replayed",
         "a Python loop",
         (ours, day.size),
         (theirs, bounds[-1][1]),
         40,
+        threads,
     )

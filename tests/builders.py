@@ -50,3 +50,13 @@ def shop(items=30, days=140, seed=0):
         south.with_columns(location=pl.lit("south")),
     ]
     return pl.concat(both).sort("date", maintain_order=True)
+
+
+def by_day(table, *columns):
+    """The rows of one item's table, gathered by their day's number."""
+    gathered = {}
+    for when, *values in table.select("date", *columns).rows():
+        gathered.setdefault((when - DAY_ZERO).days, []).append(
+            values[0] if len(values) == 1 else tuple(values)
+        )
+    return gathered

@@ -1,8 +1,5 @@
 """The exact (R,s,nQ) model, against published values, a matrix twin and simulation."""
 
-import csv
-from pathlib import Path
-
 import numpy as np
 import pytest
 import twins
@@ -10,26 +7,12 @@ from builders import MUG, PLATE
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from invcore import reorder
+from references import rows
 
 MEASURES = ("fill_rate", "line_fill_rate", "ready_rate", "mean_stock")
 
 
-def reference(name):
-    def value(column, text):
-        if column == "sizes":
-            return {
-                int(size): float(weight) for size, weight in (t.split(":") for t in text.split())
-            }
-        return text if text.isalpha() else float(text)
-
-    with (Path(__file__).parent / "reference/order_lines" / name).open() as file:
-        return [
-            {column: value(column, text) for column, text in row.items()}
-            for row in csv.DictReader(file)
-        ]
-
-
-@pytest.mark.parametrize("row", reference("exact.csv"))
+@pytest.mark.parametrize("row", rows("order_lines/exact.csv"))
 def test_measures_match_matrix_exponentials(row):
     found = reorder.evaluate(**{name: value for name, value in row.items() if name not in MEASURES})
     assert found.exact
@@ -37,7 +20,7 @@ def test_measures_match_matrix_exponentials(row):
         assert getattr(found, measure) == pytest.approx(row[measure], abs=1e-8)
 
 
-@pytest.mark.parametrize("row", reference("dobr.csv"))
+@pytest.mark.parametrize("row", rows("order_lines/dobr.csv"))
 def test_reorder_points_match_dobr(row):
     item = {name: row[name] for name in ("rate", "sizes", "review_period", "lead_time")}
     rules = {"moq": row["pack"], "ioq": row["pack"], "shortage": "backorder", "lines": "split"}
@@ -46,7 +29,7 @@ def test_reorder_points_match_dobr(row):
     assert found.fill_rate == pytest.approx(row["fill_rate"], abs=1e-8)
 
 
-@pytest.mark.parametrize("row", reference("zipkin.csv"))
+@pytest.mark.parametrize("row", rows("order_lines/zipkin.csv"))
 def test_lost_sales_match_zipkin(row):
     rate, lead_time, level = row["rate"], row["lead_time"], row["base_stock"]
     found = reorder.evaluate(

@@ -1,7 +1,6 @@
 """Turn order lines into replenishment policies, and prove them on your own history.
 
-The names here, and those without a leading underscore in `invcore.reorder`, are the public
-interface.
+The names here, and those in each model's `__all__`, are the public interface.
 """
 
 from importlib import import_module as _import_module
@@ -11,7 +10,7 @@ from invcore._core import __version__
 from invcore._errors import InputError
 
 if TYPE_CHECKING:
-    from invcore import reorder
+    from invcore import perishable, reorder
     from invcore._classification import classify
     from invcore._planning.backtest import Backtest, backtest
     from invcore._planning.plan import plan
@@ -24,6 +23,7 @@ __all__ = [
     "__version__",
     "backtest",
     "classify",
+    "perishable",
     "plan",
     "read_sales",
     "reorder",
@@ -31,7 +31,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `import invcore` does not wait for NumPy and Polars.
-_MODELS = ("reorder",)
+_MODELS = ("perishable", "reorder")
 _HOMES = {
     "Backtest": "_planning.backtest",
     "backtest": "_planning.backtest",

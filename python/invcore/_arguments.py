@@ -20,6 +20,8 @@ def number(name: str, value: object, low: float, high: float) -> float:
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
+    if type(value) is int and low <= value <= high:
+        return value
     if isinstance(value, Real) and not isinstance(value, bool):
         amount: Real = value
         if not amount < low and amount <= high and amount == amount.__trunc__():
@@ -29,3 +31,7 @@ def whole(name: str, value: object, low: int, high: int) -> int:
 
 def run_with(threads: object, progress: Progress | None = None) -> Run:
     return None if threads is None else whole("threads", threads, 1, _MOST_THREADS), progress
+
+
+def seed_of(seed: object) -> int:
+    return whole("seed", seed, 0, 2**64 - 1)

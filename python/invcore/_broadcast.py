@@ -1,7 +1,7 @@
 """Scalars or arrays in, the same shape out: what the model functions share."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,11 @@ from numpy.typing import NDArray
 
 from invcore import _core
 from invcore._errors import InputError, one_of, shown
+
+Floats = float | NDArray[np.float64]
+Wholes = int | NDArray[np.int64]
+Flags = bool | NDArray[np.bool_]
+Statuses = str | NDArray[np.str_]
 
 _STATUSES = np.array(_core.STATUSES)
 
@@ -29,6 +34,11 @@ def codes(name: str, value: object, choices: Sequence[str]) -> NDArray[np.uint8]
     words = np.asarray(value, dtype=object)
     places = [choices.index(one_of(name, word, choices)) for word in words.flat]
     return np.array(places, dtype=np.uint8).reshape(words.shape)
+
+
+def _status_names(codes: NDArray[np.uint8]) -> NDArray[np.str_]:
+    """A million names take 70 MB, which a batch with nothing to report can do without."""
+    return _STATUSES[codes] if codes.any() else np.broadcast_to(_STATUSES[0], codes.shape)
 
 
 class Broadcast:
@@ -62,6 +72,36 @@ class Broadcast:
 
     def results(self, table: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
         return {
-            name: self.shaped(_STATUSES[values] if name == "status" else values)
+            name: self.shaped(_status_names(values) if name == "status" else values)
             for name, values in table.items()
         }
+
+
+def call(
+    kernel: Callable[..., dict[str, Any]], given: Mapping[str, object], *options: object
+) -> dict[str, Any]:
+    """Runs a kernel on named numbers. Plain ones bypass NumPy, which would cost more than most
+    kernels do. A kernel reads NaN as an argument left out, so none may be passed on."""
+    plain = {
+        name: float(value)
+        for name, value in given.items()
+        if (type(value) is float and value == value) or (type(value) is int and abs(value) < 1e18)
+    }
+    if len(plain) == len(given):
+        table = kernel((None, plain), *options)
+        table["status"] = _core.STATUSES[table["status"]]
+        return table
+    arrays = {name: numbers(name, value) for name, value in given.items() if name not in plain}
+    for name, array in arrays.items():
+        if np.isnan(array).any():
+            raise InputError(f"{name} must be a number, got nan")
+    batch = Broadcast(arrays)
+    values = plain | {name: batch[name] for name in arrays}
+    return batch.results(kernel((batch.count, values), *options))
+
+
+def code(name: str, value: object, choices: Sequence[str]) -> object:
+    """As `codes`, but one word gives a plain number."""
+    if isinstance(value, str):
+        return choices.index(one_of(name, value, choices))
+    return codes(name, value, choices)

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+#: The number of items, or None for scalars; and their numbers by name.
+Arguments = tuple[int | None, dict[str, float | Floats]]
 
 
 class SalesBuffers(NamedTuple):
@@ -27,19 +29,6 @@ class TermsArrays(NamedTuple):
     ioq: Floats
     shortage: NDArray[np.uint8]
     lines: NDArray[np.uint8]
-
-
-class SettingsArrays(NamedTuple):
-    """NaN stands for an empty cell."""
-
-    terms: TermsArrays
-    target_fill_rate: Floats
-    min_safety_stock: Floats
-    fixed_safety_stock: Floats
-    fixed_reorder_point: Floats
-    reorder_point: Floats
-    relative_cost: Floats
-    min_fill_rate: Floats
 
 
 class ReorderItems(NamedTuple):

@@ -24,8 +24,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
-from invcore._arguments import Run, run_with, whole
-from invcore._broadcast import Broadcast, codes, numbers
+from invcore._arguments import Run, run_with, seed_of
+from invcore._broadcast import Broadcast, Flags, Floats, Statuses, Wholes, codes, numbers
 from invcore._buffers import ReorderItems, TermsArrays, offsets
 from invcore._errors import InputError, one_of, shown
 
@@ -34,8 +34,6 @@ __all__ = ["Evaluation", "Simulation", "Solution", "evaluate", "simulate", "solv
 _Sizes = Mapping[int, float] | Sequence[Mapping[int, float]]
 _Shortage = Literal["lost", "backorder", "conditional"] | Sequence[str] | NDArray[np.str_]
 _Lines = Literal["whole", "split"] | Sequence[str] | NDArray[np.str_]
-_Floats = float | NDArray[np.float64]
-_Statuses = str | NDArray[np.str_]
 
 _METHODS = ("exact", *_core.FORMULAS)
 
@@ -45,19 +43,19 @@ class Evaluation:
     """Long-run measures of a reorder point."""
 
     #: The share of demanded units served at once from stock.
-    fill_rate: _Floats
+    fill_rate: Floats
     #: The share of lines served in full at once.
-    line_fill_rate: _Floats
+    line_fill_rate: Floats
     #: The share of time with stock on hand.
-    ready_rate: _Floats
+    ready_rate: Floats
     #: Units on hand, averaged over time.
-    mean_stock: _Floats
+    mean_stock: Floats
     #: The share of time with 0, 1, 2, ... units on hand. A batch has one such array per item.
     stock_distribution: NDArray[Any] = field(repr=False, compare=False)
     #: False where the measures are simulated or approximated.
-    exact: bool | NDArray[np.bool_]
+    exact: Flags
     #: "ok", or "too_large", with every measure 0.
-    status: _Statuses
+    status: Statuses
 
 
 @dataclass(frozen=True, init=False)
@@ -68,7 +66,7 @@ class Solution(Evaluation):
     "not_applicable" (the method does not hold, and the reorder point is -1).
     """
 
-    reorder_point: int | NDArray[np.int64]
+    reorder_point: Wholes
 
     def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
         # A formula is far cheaper than its true measures, so those wait until they are read.
@@ -90,16 +88,16 @@ _MEASURES = frozenset(measure.name for measure in fields(Evaluation)) - {"status
 class Simulation:
     """Measures counted on drawn demand, each with its standard error."""
 
-    fill_rate: _Floats
-    fill_rate_se: _Floats
-    line_fill_rate: _Floats
-    line_fill_rate_se: _Floats
-    ready_rate: _Floats
-    ready_rate_se: _Floats
-    mean_stock: _Floats
-    mean_stock_se: _Floats
+    fill_rate: Floats
+    fill_rate_se: Floats
+    line_fill_rate: Floats
+    line_fill_rate_se: Floats
+    ready_rate: Floats
+    ready_rate_se: Floats
+    mean_stock: Floats
+    mean_stock_se: Floats
     #: "ok", or "too_large", with every measure 0.
-    status: _Statuses
+    status: Statuses
 
 
 def evaluate(
@@ -229,7 +227,7 @@ def _batch(
         weights=weights,
         law_of_item=batch["sizes"],
         terms=TermsArrays(*(batch[name] for name in TermsArrays._fields)),
-        seed=whole("seed", seed, 0, 2**64 - 1),
+        seed=seed_of(seed),
     )
 
 

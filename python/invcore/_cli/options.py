@@ -12,7 +12,7 @@ from invcore._errors import InputError, shown
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
 
-_NUMERIC = {"DAYS", "DAYS|never", "UNITS", "SHARE", "FACTOR", "N"}
+_NUMERIC = {"DAYS", "DAYS|never", "UNITS", "SHARE", "FACTOR", "AMOUNT", "N"}
 
 
 def _number(text: object) -> object:
@@ -55,8 +55,26 @@ def policy_options(
         str, _policy("whole: who wants four does not take three. split: they do.", "RULE")
     ] = "whole",
     policy: Annotated[
-        str, _policy("reorder: order packs when at or below a reorder point.", "NAME")
+        str,
+        _policy(
+            "reorder: order packs at a reorder point. order-up-to: top up to a level. "
+            "perishable: order at a reorder point or by a timer, checked all day.",
+            "NAME",
+        ),
     ] = "reorder",
+    lead_time_sd: Annotated[
+        float | None, _policy("For order-up-to: the lead time's standard deviation.", "DAYS")
+    ] = None,
+    shelf_life: Annotated[
+        int | None, _policy("Days for which a delivery can be sold, under any policy.", "DAYS")
+    ] = None,
+    order_cost: Annotated[float | None, _policy("The cost of placing an order.", "AMOUNT")] = None,
+    holding_cost: Annotated[
+        float | None, _policy("The cost of holding a unit for a day.", "AMOUNT")
+    ] = None,
+    waste_cost: Annotated[
+        float | None, _policy("The cost of a unit thrown away; by default its unit_cost.", "AMOUNT")
+    ] = None,
     min_fill_rate: Annotated[
         float | None, _policy("For pooled: the least fill rate of any item.", "SHARE")
     ] = None,
@@ -75,6 +93,7 @@ def policy_options(
             "Periods to leave out of fitting: start, end, and optionally sku and location.", "FILE"
         ),
     ] = None,
+    seed: Annotated[int, _running("For lead times that vary.", "N")] = 0,
 ) -> None: ...
 
 

@@ -15,8 +15,9 @@ _DECIMALS = {"p_value": 3, "relative_stock": 2}
 _SHARES = re.compile(r".*(fill_rate|_share|on_target)|score")
 #: Left to the files when the screen is narrow, the least needed first.
 _DISPENSABLE = (
-    "units_served units_demanded position max min items p_value non_stationary_locations pattern "
-    "safety_stock target_fill_rate item_fill_rate note unsellable_share stock_value line_fill_rate"
+    "units_served units_demanded units_wasted position max min items p_value "
+    "non_stationary_locations pattern safety_stock target_fill_rate item_fill_rate note "
+    "unsellable_share stock_value line_fill_rate"
 )
 
 

@@ -59,6 +59,6 @@ def backtest(
     baseline = replays[BASELINE].tallies
     summary = pl.concat(scoring.summary(replays[name].tallies, baseline) for name in names)
     details = pl.concat(scoring.details(replays[name].tallies) for name in names)
-    levels = pl.concat(replays[name].levels() for name in names)
+    levels = pl.concat((replays[name].levels() for name in names), how="diagonal")
     job.write_rejects()
     return Backtest(*(like(sales, table) for table in (summary, details, levels)))

@@ -8,18 +8,22 @@ from typing import Any
 
 import polars as pl
 
-from invcore._arguments import Run, run_with
-from invcore._buffers import SettingsArrays
+from invcore import _core
+from invcore._arguments import Run, run_with, seed_of
+from invcore._buffers import Arguments
 from invcore._catalogue import KEYS, Catalogue, arrange
-from invcore._errors import InputError, counted, listed
+from invcore._errors import InputError, counted, listed, one_of
 from invcore._notes import log
 from invcore._planning import settings as item_settings
 from invcore._planning.options import PlanOptions, item_defaults
+from invcore._planning.policies import POLICIES, REORDER, Policy, foreign_settings
 from invcore._progress import showing
 from invcore._tables.options import check_options
 from invcore._tables.sales import SalesLines, load_sales
 from invcore._tables.side_tables import read_exclusions, read_items
 from invcore._tables.write import check_outputs, write_table
+
+COSTS = ("order_cost", "holding_cost", "waste_cost")
 
 
 @dataclass(frozen=True)
@@ -31,16 +35,26 @@ class Job:
     #: The settings for which the items table has a column.
     columns: frozenset[str]
     options: PlanOptions
+    policy: Policy
 
-    @property
-    def arrays(self) -> SettingsArrays:
-        return item_settings.as_arrays(self.settings)
+    def policy_of(self, method: str) -> Policy:
+        """The thesis's formulas, and reorder points with nothing else, are the default policy's."""
+        own = method != "current" or self.policy.columns <= self.columns
+        return self.policy if own and method not in _core.FORMULAS else REORDER
+
+    def arguments(self, method: str, settings: pl.DataFrame | None = None) -> Arguments:
+        policy, settings = self.policy_of(method), self.settings if settings is None else settings
+        code = pl.lit(_core.POLICIES.index(policy.name))
+        return item_settings.as_arguments(settings.with_columns(policy=code, **policy.held_as))
 
     def require_inputs_of(self, method: str) -> None:
-        if method == "current" and "reorder_point" not in self.columns:
-            raise InputError(
-                "the method 'current' needs an items table with a reorder_point column"
-            )
+        if method == "current" and not self.policy_of(method).columns <= self.columns:
+            wanted = " and ".join(f"a {name} column" for name in sorted(self.policy.columns))
+            raise InputError(f"the method 'current' needs an items table with {wanted}")
+
+    def gives(self, *settings: str) -> bool:
+        """Whether any item has a value for any of these."""
+        return any(self.settings[name].is_not_null().any() for name in settings)
 
     @contextmanager
     def running(self, label: str) -> Iterator[Run]:
@@ -58,18 +72,42 @@ def prepare(
     """Checks the options first, so that a slip in one costs no wait."""
     check_options(options, list(PlanOptions.__annotations__))
     defaults = item_defaults(fill_rate, options)
+    policy = POLICIES[one_of("policy", options.get("policy", "reorder"), list(POLICIES))]
+    unread = foreign_settings(policy)
+    for name in sorted(name for name in unread if defaults[name]):
+        raise InputError(f"{name} does not apply to the policy {policy.name!r}")
+    seed = seed_of(options.get("seed", 0))
     run_with(options.get("threads"))
     exclude = options.get("exclude")
     check_outputs([options.get("rejects")], [sales, items, exclude])
     lines = load_sales(sales, options)
     if before is not None:
         lines = _cut(lines, before)
-    table = None if items is None else read_items(items, lines, options)
+    table = None if items is None else read_items(items, lines, options, unread)
     catalogue = arrange(lines, None if table is None else table.frame.select(KEYS))
     if exclude is not None:
         catalogue = _excluding(catalogue, exclude, lines, options)
     settings = item_settings.resolve(catalogue, table, defaults)
-    return Job(lines, catalogue, settings, frozenset(table.frame.columns if table else ()), options)
+    if (settings["lead_time_sd"] > 0).any():
+        settings = settings.with_columns(item_settings.lead_time_seeds(settings, seed))
+    columns = frozenset(table.frame.columns if table else ())
+    job = Job(lines, catalogue, settings, columns, options, policy)
+    if policy.name == "perishable":
+        _check_perishable(job)
+    return job
+
+
+def _check_perishable(job: Job) -> None:
+    if not job.gives("shelf_life"):
+        raise InputError(
+            "the policy 'perishable' needs --shelf-life, or a shelf_life column in the items table"
+        )
+    if (job.settings["shortage"] != _core.SHORTAGES.index("lost")).any():
+        raise InputError("the policy 'perishable' needs shortage 'lost': its customers do not wait")
+    if keeping := job.settings["shelf_life"].null_count():
+        log.warning(f"{counted(keeping, 'item')} with no shelf_life, planned as goods that keep")
+    if missing := [name for name in COSTS if not job.gives(name)]:
+        log.info(f"no {' or '.join(missing)} given, so taken as 0")
 
 
 def _cut(lines: SalesLines, before: date) -> SalesLines:

@@ -3,14 +3,12 @@
 from typing import Any, Literal
 
 from invcore import _core
-from invcore._errors import one_of
 from invcore._tables.fields import FIELDS
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import FilePath
 
 METHODS = ("auto", "pooled", "exact", "current", *_core.FORMULAS)
 DEFAULT_METHOD = "auto"
-POLICIES = ("reorder",)
 
 
 class PlanOptions(ReadOptions, total=False):
@@ -22,13 +20,19 @@ class PlanOptions(ReadOptions, total=False):
     ioq: int
     shortage: Literal["lost", "backorder", "conditional"]
     lines: Literal["whole", "split"]
-    policy: Literal["reorder"]
+    policy: Literal["reorder", "order-up-to", "perishable"]
+    lead_time_sd: float | None
+    shelf_life: int | None
+    order_cost: float | None
+    holding_cost: float | None
+    waste_cost: float | None
     min_fill_rate: float | None
     min_safety_stock: float | None
     fixed_safety_stock: float | None
     fixed_reorder_point: int | None
     exclude: Any
     rejects: FilePath | None
+    seed: int
     threads: int | None
     progress: bool
 
@@ -45,7 +49,6 @@ _DEFAULTS = {
 
 def item_defaults(fill_rate: float, options: PlanOptions) -> dict[str, float | None]:
     """The checked value of every item setting, for items whose own cell is empty."""
-    one_of("policy", options.get("policy", "reorder"), POLICIES)
     given = dict.fromkeys(FIELDS) | _DEFAULTS | {k: v for k, v in options.items() if k in FIELDS}
     defaults = {
         name: None if value is None and name not in _DEFAULTS else FIELDS[name].check(name, value)

@@ -3,7 +3,6 @@
 from datetime import date
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from invcore import _core
@@ -11,12 +10,13 @@ from invcore._catalogue import KEYS
 from invcore._errors import InputError, counted, listed
 from invcore._notes import log
 from invcore._planning.job import Job
+from invcore._planning.policies import min_and_max
 from invcore._planning.settings import refuse_without_location
 from invcore._tables.side_tables import read_open_orders
 
 
 def order_columns(
-    job: Job, reorder_point: pl.Series, open_orders: Any, today: date
+    job: Job, method: str, plan: pl.DataFrame, open_orders: Any, today: date
 ) -> pl.DataFrame | None:
     """Each item's `order_now`, `min`, `max`, `position` and `note`. None with no stock given."""
     if "on_hand" not in job.columns:
@@ -25,25 +25,29 @@ def order_columns(
         if job.columns & {"on_order", "backorders"}:
             log.warning("the items table gives no on_hand, so the plan has no order_now")
         return None
-    stock = _with_cover(job, open_orders, today).with_columns(reorder_point)
-    position = stock.select(
-        pl.col("on_hand") + pl.col("cover") - pl.col("backorders").fill_null(0)
-    ).to_series()
-    levels = reorder_point.cast(pl.Float64).to_numpy()
-    orders = _core.reorder_orders(
-        job.arrays.terms, *map(np.ascontiguousarray, (position.to_numpy(), levels))
+    policy = job.policy_of(method)
+    stock = _with_cover(job, open_orders, today).with_columns(
+        *plan.select("reorder_point", *policy.parameters),
+        position=pl.col("on_hand") + pl.col("cover") - pl.col("backorders").fill_null(0),
+        on_order=pl.col("cover"),
     )
-    level, late = pl.col("reorder_point"), pl.col("late").cast(pl.Int64)
+    orders = _core.orders(job.arguments(method, stock))
+    late = pl.col("late").cast(pl.Int64)
+    untimed = pl.col("days_since_delivery").is_null() & (
+        pl.col("on_hand") > pl.col("reorder_point")
+    )
     notes = [
         pl.when(pl.col("on_hand").is_null()).then(pl.lit("no on_hand given, so no order")),
         pl.when(pl.col("on_hand") < 0).then(pl.lit("negative stock on hand counts as owed")),
         pl.when(late > 0).then(pl.format("{} on order are due too late to count as cover", late)),
+        pl.when(untimed, pl.col("timer").is_not_null(), pl.col("on_order") == 0).then(
+            pl.lit("no days_since_delivery given, so the timer was not checked")
+        ),
     ]
-    return stock.select(
-        order_now=pl.Series(orders, nan_to_null=True).cast(pl.Int64),
-        min=level,
-        max=pl.when(level < 0).then(0).otherwise(level + pl.col("moq")).cast(pl.Int64),
-        position=position.cast(pl.Int64),
+    return stock.with_columns(**policy.held_as).select(
+        pl.Series("order_now", orders, nan_to_null=True).cast(pl.Int64),
+        *min_and_max(),
+        position=pl.col("position").cast(pl.Int64),
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
     )
 

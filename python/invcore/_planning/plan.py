@@ -14,6 +14,7 @@ from invcore._planning import statuses
 from invcore._planning.job import Job, prepare
 from invcore._planning.options import DEFAULT_METHOD, METHODS, PlanOptions
 from invcore._planning.orders import order_columns
+from invcore._planning.policies import named_parameters
 from invcore._tables.frames import like
 from invcore._tables.write import check_outputs
 
@@ -53,13 +54,21 @@ def plan(
         ioq: The step by which an order can grow beyond that; 1 by default.
         shortage: "lost" (the default), "backorder" or "conditional".
         lines: "whole" (the default: who wants four does not take three) or "split".
-        policy: "reorder", the (R,s,nQ) policy.
+        policy: "reorder" (the default) orders packs at a reorder point, "order-up-to" tops up to
+            a `level`, and "perishable" orders an `order_quantity` at a reorder point or a `timer`.
+        lead_time_sd: For "order-up-to", the standard deviation of the lead time.
+        shelf_life: Days for which a delivery can be sold, its first included. Under any policy,
+            older stock is thrown away.
+        order_cost: Per order. With the next two, it sets the order quantity of "perishable".
+        holding_cost: Per unit and day.
+        waste_cost: Per unit thrown away; by default the item's `unit_cost`.
         min_fill_rate: For "pooled", the least forecast fill rate of any item that still sells.
         min_safety_stock: Insurance stock, as a floor on safety stock.
         fixed_safety_stock: Insurance stock, in place of the computed safety stock.
         fixed_reorder_point: Insurance stock, in place of the computed reorder point.
         exclude: Periods to leave out of fitting: `start`, `end`, and optionally `sku`, `location`.
         rejects: A file to list the sales rows set aside in.
+        seed: For the lead times that a replay draws, where they vary.
         threads: How many to use; all cores by default.
         progress: Show the progress of a long run on standard error.
 
@@ -76,9 +85,14 @@ def plan(
     check_outputs([options.get("rejects")], [open_orders])
     job = prepare(sales, items, fill_rate, options, before=today)
     job.require_inputs_of(method)
+    if job.policy_of(method) is not job.policy:
+        raise InputError(
+            f"the method {method!r} gives the policy 'reorder' here, not {job.policy.name!r}. "
+            "Use auto, pooled or exact"
+        )
     day = _day_of_plan(job, today)
     table = _plan_table(job, method, day)
-    orders = order_columns(job, table["reorder_point"], open_orders, job.catalogue.date_of(day))
+    orders = order_columns(job, method, table, open_orders, job.catalogue.date_of(day))
     if orders is not None:
         notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
         table = table.with_columns(notes, *orders.drop("note"))
@@ -120,10 +134,11 @@ def _day_of_plan(job: Job, today: date | None) -> int:
 def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
     buffers = job.catalogue.buffers
     with job.running(method) as run:
-        found = _core.plan(buffers, job.arrays, method, day, run)
+        found = _core.plan(buffers, job.arguments(method), method, day, run)
         multimodal = _core.classify_sizes(buffers, day, None, run)["multimodal"]
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     level = pl.col("reorder_point")
+    covering = job.policy.parameters.get("level", level)
     formula = pl.col("formula").replace_strict(dict(enumerate(_core.FORMULAS)), default=None)
     notes = [
         pl.col("status").replace_strict(statuses.MEANINGS, default=None),
@@ -143,13 +158,14 @@ def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
         .with_columns(status)
         .select(
             *job.catalogue.items,
-            pattern=pattern_names(np.repeat(multimodal, np.diff(buffers.sku_offsets))),
-            method=pl.lit(method),
-            reorder_point=level.cast(pl.Int64),
-            safety_stock=pl.when(level < 0).then(0.0).otherwise(level - pl.col("cover_demand")),
+            pattern_names(np.repeat(multimodal, np.diff(buffers.sku_offsets))).alias("pattern"),
+            pl.lit(method).alias("method"),
+            *named_parameters(job.policy),
+            safety_stock=pl.when(level < 0).then(0.0).otherwise(covering - pl.col("cover_demand")),
             target_fill_rate=job.settings["target_fill_rate"],
             fill_rate="fill_rate",
             mean_stock=pl.col("mean_stock").fill_null(pl.when(level < 0).then(0.0)),
+            **{name: name for name in job.policy.measures},
             status="status",
             note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
         )

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
 from invcore import _core
 from invcore._arguments import whole
 from invcore._errors import InputError, counted, one_of, shown
 from invcore._notes import log
 from invcore._planning import statuses
-from invcore._planning.job import Job
+from invcore._planning.job import COSTS, Job
 from invcore._planning.options import METHODS
+from invcore._planning.policies import named_parameters
 
 
 def check_methods(methods: object) -> list[str]:
@@ -43,6 +42,8 @@ class Protocol:
         catalogue = job.catalogue
         for method in methods:
             job.require_inputs_of(method)
+            if job.policy_of(method) is not job.policy:
+                log.info(f"{method}: replayed under the policy 'reorder'")
         if self.warmup > catalogue.last_day:
             raise InputError(
                 f"{job.sales.name} spans {counted(catalogue.last_day + 1, 'day')}, so a warmup of "
@@ -58,16 +59,15 @@ class Replay:
     method: str
     #: One row per item of the catalogue. One that was not scored has 0 `days`.
     tallies: pl.DataFrame
-    level_days: NDArray[Any]
-    reorder_points: NDArray[Any]
+    #: The day and parameters of every fit, item by item.
+    fits: pl.DataFrame
 
     def levels(self) -> pl.DataFrame:
         items = np.repeat(np.arange(self.tallies.height), self.tallies["fits"].to_numpy())
-        dates = np.datetime64(self.job.catalogue.first_date) + self.level_days
+        dates = np.datetime64(self.job.catalogue.first_date) + self.fits["day"].to_numpy()
+        parameters = self.fits.select(named_parameters(self.job.policy_of(self.method)))
         keys = self.tallies.select("method", "sku", "location")[items]
-        return keys.with_columns(
-            date=pl.Series(dates), reorder_point=pl.Series(self.reorder_points)
-        )
+        return keys.with_columns(pl.Series("date", dates), *parameters)
 
     def report(self) -> None:
         statuses.report(self.method, self.tallies["status"])
@@ -80,15 +80,22 @@ class Replay:
 
 def replay(job: Job, method: str, protocol: Protocol) -> Replay:
     last_day = job.catalogue.last_day
+    days = last_day + 1 - protocol.warmup
     with job.running(method) as run:
         schedule = (protocol.warmup, protocol.refit, last_day)
-        found = _core.backtest(job.catalogue.buffers, job.arrays, method, schedule, run)
-    level_days, reorder_points = found.pop("level_days"), found.pop("levels")
+        found = _core.backtest(job.catalogue.buffers, job.arguments(method), method, schedule, run)
+    fits = pl.DataFrame(found.pop("levels"))
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     tallies = pl.DataFrame(found).with_columns(
         status,
         *job.settings.select("sku", "location", "target_fill_rate", "unit_cost"),
         method=pl.lit(method),
-        mean_stock=pl.col("stock_days") / (last_day + 1 - protocol.warmup),
+        mean_stock=pl.col("stock_days") / days,
     )
-    return Replay(job, method, tallies, level_days, reorder_points)
+    if job.gives("shelf_life"):
+        tallies = tallies.with_columns(waste_rate=pl.col("units_wasted") / days)
+    if job.gives("order_cost", "holding_cost"):
+        amounts = tallies.select(pl.col("orders", "stock_days", "units_wasted").cast(pl.Float64))
+        outlay = amounts * job.settings.select(COSTS).fill_null(0)
+        tallies = tallies.with_columns(cost=outlay.sum_horizontal() / days)
+    return Replay(job, method, tallies, fits)

@@ -18,6 +18,19 @@ _ON_TARGET = (pl.col("target_fill_rate") - 1e-12 <= _ITEM_FILL_RATE).cast(pl.Flo
 _STOCK_VALUE = pl.col("mean_stock") * pl.col("unit_cost")
 
 
+def _waste_and_cost(
+    tallies: pl.DataFrame, per_day: Callable[[str], pl.Expr], total: Callable[[str], pl.Expr]
+) -> dict[str, pl.Expr]:
+    """For runs that have a shelf life, or costs."""
+    columns: dict[str, pl.Expr] = {
+        name: per_day(name) for name in ("waste_rate", "cost") if name in tallies.columns
+    }
+    if "waste_rate" in columns:
+        columns["waste_share"] = _share("units_wasted", "units_received", total)
+        columns["units_wasted"] = total("units_wasted")
+    return columns
+
+
 def details(tallies: pl.DataFrame) -> pl.DataFrame:
     """The scored items, and those that a status kept from being scored."""
     return tallies.filter(_SCORED | (pl.col("status") != "ok")).select(
@@ -28,6 +41,7 @@ def details(tallies: pl.DataFrame) -> pl.DataFrame:
         line_fill_rate=_share("lines_served", "lines", pl.col),
         mean_stock="mean_stock",
         items_on_target=_ON_TARGET,
+        **_waste_and_cost(tallies, pl.col, pl.col),
         unsellable_share=_share("unsellable_days", "days", pl.col),
         target_fill_rate="target_fill_rate",
         **{name: name for name in _COUNTS},
@@ -52,6 +66,7 @@ def summary(tallies: pl.DataFrame, baseline: pl.DataFrame | None = None) -> pl.D
         line_fill_rate=_share("lines_served", "lines", pl.sum),
         mean_stock=total(pl.col("mean_stock")),
         items_on_target=_ON_TARGET.mean(),
+        **_waste_and_cost(tallies, lambda name: pl.lit(total(pl.col(name))), pl.sum),
         item_fill_rate=pl.lit(item_mean, pl.Float64),
         unsellable_share=_share("unsellable_days", "days", pl.sum),
         **{name: pl.lit(figure, pl.Float64) for name, figure in (ratio | value).items()},

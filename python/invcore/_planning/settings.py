@@ -1,12 +1,13 @@
 """Each item's settings: its row of the items table, then its SKU's row, then the options."""
 
+import zlib
 from collections.abc import Mapping
 
 import numpy as np
 import polars as pl
 
 from invcore import _core
-from invcore._buffers import Floats, SettingsArrays, TermsArrays
+from invcore._buffers import Arguments, Floats
 from invcore._catalogue import KEYS, Catalogue, only_by
 from invcore._errors import InputError, counted, listed, shown
 from invcore._notes import log
@@ -43,7 +44,12 @@ def resolve(
     if catalogue.buffers.period_days is not None:
         values["lines"] = pl.lit(_core.LINES.index("split"), pl.Float64)
     resolved = settings.select(*KEYS, "conflicting", **values)
-    return resolved.with_columns(relative_cost=_relative_cost(items))
+    return resolved.with_columns(
+        relative_cost=_relative_cost(items),
+        waste_cost=pl.coalesce(
+            "waste_cost", pl.when(pl.col("shelf_life").is_not_null()).then("unit_cost")
+        ),
+    )
 
 
 def _relative_cost(items: SideTable | None) -> pl.Expr:
@@ -55,14 +61,23 @@ def _relative_cost(items: SideTable | None) -> pl.Expr:
     return (pl.col("unit_cost") / typical).fill_null(1.0).clip(lower_bound=_CHEAPEST)
 
 
-def as_arrays(settings: pl.DataFrame) -> SettingsArrays:
-    def column(name: str) -> Floats:
-        return np.ascontiguousarray(settings[name].to_numpy())
+def as_arguments(settings: pl.DataFrame) -> Arguments:
+    """A column with one value throughout is passed as that value, and an empty one not at all."""
 
-    review_period, lead_time, moq, ioq, shortage, lines = map(column, TermsArrays._fields)
-    rules = shortage.astype(np.uint8), lines.astype(np.uint8)
-    terms = TermsArrays(review_period, lead_time, moq, ioq, *rules)
-    return SettingsArrays(terms, *map(column, SettingsArrays._fields[1:]))
+    def values(column: pl.Series) -> float | Floats:
+        if column.has_nulls() or column.min() != column.max():
+            return np.ascontiguousarray(column.cast(pl.Float64).to_numpy())
+        return float(column[0])
+
+    filled = (one for one in settings if one.dtype.is_numeric() and one.null_count() < one.len())
+    return settings.height, {column.name: values(column) for column in filled}
+
+
+def lead_time_seeds(settings: pl.DataFrame, seed: int) -> pl.Series:
+    """By each item's key, so that its lead times do not depend on the other items."""
+    keys = settings.select(pl.concat_str(KEYS, separator="\n")).to_series()
+    seeds = [zlib.crc32(f"{seed}\n{key}".encode()) for key in keys]
+    return pl.Series("seed", seeds, pl.Float64)
 
 
 def _without_duplicates(items: SideTable) -> pl.DataFrame:

@@ -19,6 +19,10 @@ MEANINGS = {
     ),
     "unreachable": "the target is out of reach; the level stops where more stock adds little",
     "too_large": "demand or line sizes are beyond this method's limits",
+    "short_shelf_life": (
+        "the shelf life is too short to last until the next delivery, so some days have no stock. "
+        "It must span the review period; or for 'perishable', with one order open, the lead time"
+    ),
     "duplicate_rows": "the items table has differing rows for this item; the last one counts",
 }
 

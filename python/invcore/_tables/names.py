@@ -123,6 +123,17 @@ ROLES = {
     "unit_cost": Role(
         ("cost costprice einkaufspreis stuckkosten coutunitaire costeunitario kostprijs",)
     ),
+    "lead_time_sd": Role(("leadtimestd leadtimestdev leadtimestddev leadtimedeviation",)),
+    "shelf_life": Role(
+        ("shelflifedays haltbarkeit haltbarkeittage dureevie vidautil houdbaarheid",)
+    ),
+    "order_cost": Role(("orderingcost costperorder bestellkosten bestelkosten",)),
+    "holding_cost": Role(("lagerkosten voorraadkosten",)),
+    "waste_cost": Role(("disposalcost spoilagecost",)),
+    "level": Role(("orderuptolevel",)),
+    "order_quantity": Role(),
+    "timer": Role(),
+    "days_since_delivery": Role(),
     "on_hand": Role(
         (
             "stockonhand qtyonhand quantityonhand onhandqty onhandquantity soh",

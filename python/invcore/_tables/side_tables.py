@@ -3,6 +3,7 @@
 A wrong cell in one of these stops the run. Unlike a sales line, it cannot be done without.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +24,7 @@ from invcore._tables.write import FORMULA
 
 #: A plan can be read back as an items table; these columns of it are results.
 _PLAN_RESULTS = (
-    "pattern method safetystock fillrate meanstock status note ordernow min max position"
+    "pattern method safetystock fillrate meanstock status note ordernow min max position wasterate"
 )
 
 
@@ -34,8 +35,12 @@ class SideTable:
     frame: pl.DataFrame
 
 
-def read_items(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
-    cells = _load("items", source, ["sku"], ["location", *FIELDS], sales, options)
+def read_items(
+    source: Any, sales: SalesLines, options: ReadOptions, unread: Collection[str] = ()
+) -> SideTable:
+    """The settings in `unread` are another policy's, so such a column may mean anything."""
+    roles = [role for role in FIELDS if role not in unread]
+    cells = _load("items", source, ["sku"], ["location", *roles], sales, options)
     unused = [
         column
         for column in cells.table.columns

@@ -50,3 +50,8 @@ pub fn to_python(error: Error) -> PyErr {
         Error::Cancelled | Error::Threads(_) => PyRuntimeError::new_err(error.to_string()),
     }
 }
+
+/// The variant of a name that Python has already checked.
+pub fn parse<T: std::str::FromStr>(name: &str) -> PyResult<T> {
+    name.parse().map_err(|_| InputError::new_err(format!("unknown name {name:?}")))
+}

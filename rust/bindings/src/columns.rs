@@ -1,6 +1,7 @@
 //! Arrays on their way in and out.
 
-use invcore_kernels::outcome::{Error, Result};
+use invcore_kernels::math::ratio::Estimate;
+use invcore_kernels::outcome::{Error, Result, whole};
 use numpy::{Element, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,6 +24,10 @@ impl<'a, T: Element + Copy> Column<'a, T> {
         Err(InputError::new_err(format!("expected 1 or {items} values, got {}", values.len())))
     }
 
+    pub fn of_one(value: &'a [T; 1]) -> Self {
+        Self(value)
+    }
+
     #[inline]
     pub fn at(&self, item: usize) -> T {
         self.0[item.min(self.0.len() - 1)]
@@ -30,45 +35,68 @@ impl<'a, T: Element + Copy> Column<'a, T> {
 }
 
 impl Column<'_, f64> {
-    /// NaN stands for an empty cell.
-    pub fn given(&self, item: usize) -> Option<f64> {
-        Some(self.at(item)).filter(|value| !value.is_nan())
-    }
-
     pub fn whole(&self, item: usize, name: &str) -> Result<i64> {
-        let value = self.at(item);
-        if value == value as i64 as f64 {
-            return Ok(value as i64);
-        }
-        Err(Error::Invalid(format!("{name} must be a whole number, got {value}")))
+        whole(name, self.at(item))
     }
 }
 
 impl Column<'_, u8> {
-    /// Codes are places in the list of variants that the module exports.
     pub fn variant<T: VariantArray + Copy>(&self, item: usize) -> Result<T> {
-        let code = self.at(item);
-        T::VARIANTS
-            .get(usize::from(code))
-            .copied()
-            .ok_or_else(|| Error::Invalid(format!("unknown code {code}")))
+        variant(f64::from(self.at(item)))
     }
+}
+
+/// Codes are places in the list of variants that the module exports.
+pub fn variant<T: VariantArray + Copy>(code: f64) -> Result<T> {
+    T::VARIANTS
+        .get(code as usize)
+        .copied()
+        .ok_or_else(|| Error::Invalid(format!("unknown code {code}")))
+}
+
+/// NaN stands for an empty cell, or an argument left out.
+pub fn given(value: f64) -> Option<f64> {
+    Some(value).filter(|value| !value.is_nan())
 }
 
 /// Builds a dict of NumPy arrays, each with one value per row.
 pub struct Table<'py, 'a, Row> {
     pub columns: Bound<'py, PyDict>,
     rows: &'a [Row],
+    scalar: bool,
 }
 
 impl<'py, 'a, Row> Table<'py, 'a, Row> {
     pub fn new(py: Python<'py>, rows: &'a [Row]) -> Self {
-        Self { columns: PyDict::new(py), rows }
+        Self { columns: PyDict::new(py), rows, scalar: false }
     }
 
-    pub fn add<T: Element>(&self, name: &str, value: impl Fn(&'a Row) -> T) -> PyResult<()> {
-        self.columns
-            .set_item(name, PyArray1::from_iter(self.columns.py(), self.rows.iter().map(value)))
+    /// Gives the one row's values as they are, and not as arrays.
+    pub fn scalar(self, scalar: bool) -> Self {
+        Self { scalar, ..self }
+    }
+
+    pub fn with_rows<Other>(self, rows: &[Other]) -> Table<'py, '_, Other> {
+        Table { columns: self.columns, rows, scalar: self.scalar }
+    }
+
+    pub fn add<T: Element + IntoPyObject<'py>>(
+        &self,
+        name: &str,
+        value: impl Fn(&'a Row) -> T,
+    ) -> PyResult<()> {
+        match self.rows {
+            [row] if self.scalar => self.columns.set_item(name, value(row)),
+            rows => self
+                .columns
+                .set_item(name, PyArray1::from_iter(self.columns.py(), rows.iter().map(value))),
+        }
+    }
+
+    /// A column for the value, and one ending in `_se` for its standard error.
+    pub fn add_estimate(&self, name: &str, estimate: impl Fn(&'a Row) -> Estimate) -> PyResult<()> {
+        self.add(name, |row| estimate(row).value)?;
+        self.add(&format!("{name}_se"), |row| estimate(row).standard_error)
     }
 
     /// Any number of values per row, laid end to end.

@@ -1,73 +1,39 @@
 //! Bindings of `plan` and `backtest`.
 
-use invcore_kernels::outcome::Result;
 use invcore_kernels::planning::backtest::Protocol;
-use invcore_kernels::planning::settings::{Insurance, Settings};
+use invcore_kernels::planning::orders::{Stock, order_now};
+use invcore_kernels::planning::policy::Policy;
 use invcore_kernels::planning::{backtest as backtests, plan as plans};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::call::{Run, to_python};
-use crate::columns::{Array, Column, Table};
-use crate::reorder::TermsArrays;
+use crate::arguments::Arguments;
+use crate::call::Run;
+use crate::columns::{Table, given};
 use crate::sales::SalesBuffers;
-
-#[derive(FromPyObject)]
-pub struct SettingsArrays<'py> {
-    terms: TermsArrays<'py>,
-    target_fill_rate: Array<'py, f64>,
-    min_safety_stock: Array<'py, f64>,
-    fixed_safety_stock: Array<'py, f64>,
-    fixed_reorder_point: Array<'py, f64>,
-    reorder_point: Array<'py, f64>,
-    relative_cost: Array<'py, f64>,
-    min_fill_rate: Array<'py, f64>,
-}
-
-impl SettingsArrays<'_> {
-    fn collect(&self, items: usize) -> PyResult<Vec<Settings>> {
-        let terms = self.terms.borrow(items)?;
-        let column = |array| Column::new(array, items);
-        let (target, current) = (column(&self.target_fill_rate)?, column(&self.reorder_point)?);
-        let (min_safety, fixed_safety) =
-            (column(&self.min_safety_stock)?, column(&self.fixed_safety_stock)?);
-        let fixed_level = column(&self.fixed_reorder_point)?;
-        let (relative_cost, floor) = (column(&self.relative_cost)?, column(&self.min_fill_rate)?);
-        let settings = |item| {
-            Ok(Settings {
-                terms: terms(item)?,
-                target: target.at(item),
-                insurance: Insurance {
-                    min_safety_stock: min_safety.given(item),
-                    fixed_safety_stock: fixed_safety.given(item),
-                    fixed_reorder_point: fixed_level.given(item).map(|level| level as i64),
-                },
-                relative_cost: relative_cost.at(item),
-                floor: floor.given(item),
-                current: current.given(item).map(|level| level as i64),
-            })
-        };
-        (0..items).map(settings).collect::<Result<_>>().map_err(to_python)
-    }
-}
+use crate::settings::settings;
 
 /// One row per item. NaN stands for no answer.
 #[pyfunction]
 pub fn plan<'py>(
     py: Python<'py>,
     sales: SalesBuffers<'py>,
-    settings: SettingsArrays<'py>,
+    columns: Arguments<'py>,
     method: &str,
     day: i32,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let sales = sales.borrow()?;
-    let settings = settings.collect(sales.item_count())?;
+    let settings = settings(&columns)?;
     let levels =
         run.call(py, |batch| plans::plan(&sales, &settings, method.parse()?, day, batch))?;
     let table = Table::new(py, &levels);
-    table
-        .add("reorder_point", |level| level.reorder_point.map_or(f64::NAN, |units| units as f64))?;
+    table.add("reorder_point", |level| {
+        level.parameters.map_or(f64::NAN, |own| own.reorder_point as f64)
+    })?;
+    table.add("quantity", |level| level.parameters.map_or(f64::NAN, |own| own.quantity as f64))?;
+    table.add("timer", |level| level.parameters.map_or(f64::NAN, |own| own.timer))?;
     table.add("status", |level| level.status as u8)?;
     table.add("formula", |level| level.remarks.formula.map_or(-1, |formula| formula as i8))?;
     table.add("cover_demand", |level| level.cover_demand)?;
@@ -77,6 +43,7 @@ pub fn plan<'py>(
     table.add("thin", |level| level.remarks.thin)?;
     table.add("fill_rate", |level| level.expected.map_or(f64::NAN, |at| at.fill_rate))?;
     table.add("mean_stock", |level| level.expected.map_or(f64::NAN, |at| at.mean_stock))?;
+    table.add("waste_rate", |level| level.expected.map_or(f64::NAN, |at| at.waste_rate))?;
     Ok(table.columns)
 }
 
@@ -85,13 +52,13 @@ pub fn plan<'py>(
 pub fn backtest<'py>(
     py: Python<'py>,
     sales: SalesBuffers<'py>,
-    settings: SettingsArrays<'py>,
+    columns: Arguments<'py>,
     method: &str,
     protocol: (i32, Option<i32>, i32),
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let sales = sales.borrow()?;
-    let settings = settings.collect(sales.item_count())?;
+    let settings = settings(&columns)?;
     let (warmup, refit, last_day) = protocol;
     let items = run.call(py, |batch| {
         backtests::backtest(
@@ -112,10 +79,45 @@ pub fn backtest<'py>(
     table.add("unsellable_days", |item| item.stock.too_little)?;
     table.add("days", |item| i64::from(item.days))?;
     table.add("on_hand", |item| item.on_hand)?;
-    table.add("on_order", |item| item.on_order)?;
-    table.add("backorders", |item| item.backlog)?;
+    table.add("on_order", |item| item.books.on_order)?;
+    table.add("backorders", |item| item.books.backlog)?;
+    table.add("orders", |item| item.books.orders)?;
+    table.add("units_received", |item| item.books.received)?;
+    table.add("units_wasted", |item| item.books.wasted)?;
     table.add("fits", |item| item.levels.len() as i64)?;
-    table.add_flat("level_days", |item| item.levels.iter().map(|&(day, _)| day))?;
-    table.add_flat("levels", |item| item.levels.iter().map(|&(_, level)| level))?;
+    let levels = Table::new(py, &items);
+    levels.add_flat("day", |item| item.levels.iter().map(|(day, _)| *day))?;
+    levels
+        .add_flat("reorder_point", |item| item.levels.iter().map(|(_, own)| own.reorder_point))?;
+    if settings.iter().any(|own| own.policy != Policy::Reorder) {
+        levels.add_flat("quantity", |item| item.levels.iter().map(|(_, own)| own.quantity))?;
+        levels.add_flat("timer", |item| item.levels.iter().map(|(_, own)| own.timer))?;
+    }
+    table.columns.set_item("levels", levels.columns)?;
     Ok(table.columns)
+}
+
+/// What each item orders under its current parameters. NaN stands for unknown, in and out.
+#[pyfunction]
+pub fn orders<'py>(
+    py: Python<'py>,
+    columns: Arguments<'py>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let stocks = columns.collect(
+        ["position", "on_order", "days_since_delivery"],
+        |[position, on_order, age]| {
+            let stock = |units| Stock {
+                position: units as i64,
+                on_order: on_order as i64,
+                days_since_delivery: given(age),
+            };
+            Ok(given(position).map(stock))
+        },
+    )?;
+    let orders = settings(&columns)?.into_iter().zip(stocks).map(|(own, stock)| {
+        own.current
+            .zip(stock)
+            .map_or(f64::NAN, |(parameters, stock)| order_now(&own, parameters, stock) as f64)
+    });
+    Ok(PyArray1::from_iter(py, orders))
 }

@@ -1,21 +1,21 @@
 //! Bindings of the (R,s,nQ) model.
 
 use invcore_kernels::batch::{Batch, Offsets};
+use invcore_kernels::conventions::{DO_NOT_STOCK, check_reorder_point, check_target, status_of};
 use invcore_kernels::demand::Demand;
 use invcore_kernels::demand::sizes::SizeLaw;
 use invcore_kernels::math::ratio::Estimate;
 use invcore_kernels::outcome::{Error, Result, Status, unless_too_large};
 use invcore_kernels::reorder::exact::{Effort, Model};
 use invcore_kernels::reorder::measures::Measures;
+use invcore_kernels::reorder::search;
 use invcore_kernels::reorder::simulation::{Simulated, simulate};
-use invcore_kernels::reorder::terms::{Pack, Terms, check_reorder_point, check_target};
+use invcore_kernels::reorder::terms::{Pack, Terms};
 use invcore_kernels::reorder::thesis::{self, Formula};
-use invcore_kernels::reorder::{DO_NOT_STOCK, HIGHEST_TARGET, search};
-use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::call::{InputError, Run, to_python};
+use crate::call::{Run, parse, to_python};
 use crate::columns::{Array, Column, Table};
 
 #[derive(FromPyObject)]
@@ -95,18 +95,11 @@ impl Items<'_> {
                     Model { demand, terms: terms(item)?, effort: Effort::THOROUGH, seed, batch },
                 )
             };
-            batch.map(count, |item| match unless_too_large(solve(item)) {
-                Err(Error::Invalid(cause)) if count > 1 => {
-                    Err(Error::Invalid(format!("{cause} (item {item})")))
-                }
-                other => other,
+            batch.map(count, |item| {
+                unless_too_large(solve(item)).map_err(|error| error.naming(item, count))
             })
         })
     }
-}
-
-fn status_of(target: f64) -> Status {
-    if target > HIGHEST_TARGET { Status::Unreachable } else { Status::Ok }
 }
 
 /// An item with no answer is not stocked: it has a status, and every measure is 0.
@@ -153,7 +146,7 @@ pub fn reorder_solve<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let fill_rate = Column::new(&fill_rate, items.count)?;
     let rows = items.map(py, &run, |item, model| {
-        let target = check_target(fill_rate.at(item))?;
+        let target = check_target("fill_rate", fill_rate.at(item))?;
         let (level, measures) = search::solve(&model, target)?;
         Ok((level, status_of(target), measures))
     })?;
@@ -169,11 +162,10 @@ pub fn reorder_formula<'py>(
     formula: &str,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let formula: Formula =
-        formula.parse().map_err(|_| InputError::new_err(format!("unknown method {formula:?}")))?;
+    let formula: Formula = parse(formula)?;
     let fill_rate = Column::new(&fill_rate, items.count)?;
     let rows = items.map(py, &run, |item, Model { demand, terms, batch, .. }| {
-        let target = check_target(fill_rate.at(item))?;
+        let target = check_target("fill_rate", fill_rate.at(item))?;
         let level = thesis::Item { demand, variance: demand.variance(), terms, target }
             .reorder_point(formula, batch)?;
         Ok(level.map_or((DO_NOT_STOCK, Status::NotApplicable), |level| (level, status_of(target))))
@@ -200,35 +192,12 @@ pub fn reorder_simulate<'py>(
     })?;
     let table = Table::new(py, &rows);
     table.add("status", |row| if row.is_some() { Status::Ok } else { Status::TooLarge } as u8)?;
-    let add = |name: &str, measure: fn(&Simulated) -> Estimate| {
-        let estimate = |row: &Option<Simulated>| row.as_ref().map(measure).unwrap_or_default();
-        table.add(name, |row| estimate(row).value)?;
-        table.add(&format!("{name}_se"), |row| estimate(row).standard_error)
+    let add = |name, measure: fn(&Simulated) -> Estimate| {
+        table.add_estimate(name, |row| row.as_ref().map(measure).unwrap_or_default())
     };
     add("fill_rate", |run| run.fill_rate)?;
     add("line_fill_rate", |run| run.line_fill_rate)?;
     add("ready_rate", |run| run.ready_rate)?;
     add("mean_stock", |run| run.mean_stock)?;
     Ok(table.columns)
-}
-
-/// What to order at each inventory position. NaN stands for unknown, in and out.
-#[pyfunction]
-pub fn reorder_orders<'py>(
-    py: Python<'py>,
-    terms: TermsArrays<'py>,
-    position: Array<'py, f64>,
-    reorder_point: Array<'py, f64>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let items = position.as_slice()?.len();
-    let (position, reorder_point) =
-        (Column::new(&position, items)?, Column::new(&reorder_point, items)?);
-    let terms = terms.borrow(items)?;
-    let order = |item| match (position.given(item), reorder_point.given(item)) {
-        (Some(position), Some(level)) => {
-            Ok(terms(item)?.pack.order(position as i64, level as i64) as f64)
-        }
-        _ => Ok(f64::NAN),
-    };
-    Ok(PyArray1::from_vec(py, (0..items).map(order).collect::<Result<_>>().map_err(to_python)?))
 }

@@ -2,10 +2,12 @@
 
 pub mod batch;
 pub mod calibration;
+pub mod conventions;
 pub mod demand;
 pub mod limits;
 pub mod math;
 pub mod outcome;
+pub mod perishable;
 pub mod planning;
 pub mod reorder;
 pub mod replay;

@@ -10,6 +10,8 @@ pub const REORDER_POINT: i64 = 1_000_000_000_000;
 pub const STOCK_LEVELS: usize = 20_000_000;
 /// Multiplications in one compound-Poisson recursion.
 pub const RECURSION_WORK: usize = 2_000_000_000;
+/// The mean of a table of Poisson chances.
+pub const POISSON_MEAN: f64 = 1e9;
 /// Order lines in one simulation that the caller asked for.
 pub const SIMULATED_LINES: f64 = 1e11;
 /// Days in a history, a review period or a lead time.

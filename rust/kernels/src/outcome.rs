@@ -1,5 +1,7 @@
 //! How a call or one item of it can end.
 
+use std::ops::RangeInclusive;
+
 use strum::{IntoStaticStr, VariantNames};
 
 /// Stops a whole call.
@@ -16,6 +18,16 @@ pub enum Error {
     Threads(String),
 }
 
+impl Error {
+    /// Says which item of a batch was at fault.
+    pub fn naming(self, item: usize, count: usize) -> Self {
+        match self {
+            Self::Invalid(cause) if count > 1 => Self::Invalid(format!("{cause} (item {item})")),
+            other => other,
+        }
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Returns `Error::Invalid` with the formatted message unless the condition holds.
@@ -28,6 +40,26 @@ macro_rules! require {
     };
 }
 pub(crate) use require;
+
+/// The value, if it lies in the range. NaN never does.
+#[inline]
+pub fn within(name: &str, value: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    if range.contains(&value) { Ok(value) } else { Err(out_of_range(name, value, range)) }
+}
+
+#[cold]
+fn out_of_range(name: &str, value: f64, range: RangeInclusive<f64>) -> Error {
+    let shown = |x: f64| {
+        if x == 0.0 || (1e-4..1e7).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
+    };
+    let [low, high, value] = [*range.start(), *range.end(), value].map(shown);
+    Error::Invalid(format!("{name} must be from {low} to {high}, got {value}"))
+}
+
+pub fn whole(name: &str, value: f64) -> Result<i64> {
+    require!(value == value as i64 as f64, "{name} must be a whole number, got {value}");
+    Ok(value as i64)
+}
 
 /// Lets the rest of a batch go on when one item is too large.
 pub fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
@@ -49,4 +81,6 @@ pub enum Status {
     NotApplicable,
     Unreachable,
     TooLarge,
+    ShortShelfLife,
+    NotWorthStocking,
 }

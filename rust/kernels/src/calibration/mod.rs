@@ -16,7 +16,7 @@ pub use ledger::{Account, Ledger, TargetGroups};
 
 use crate::demand::forecast::{Forecast, Forecasts, Grid};
 use crate::demand::sales::History;
-use crate::replay::{self, Line, Shelf};
+use crate::replay::{Line, Service};
 
 /// The dial runs from 0 to `RUNGS - 1`, and has a shadow at each whole number.
 pub const RUNGS: usize = 16;
@@ -28,22 +28,29 @@ const MATURE_WEEK: usize = 8;
 /// All that calibration knows of a policy. A higher dial must not mean less service.
 pub trait Dialled {
     type Level: Copy;
-    type Shelf: Shelf;
+    type Shelf;
 
     /// Days from placing an order until the next one can arrive.
     fn cover(&self) -> f64;
 
     /// At each rung: the level, and the share of demand that the forecast expects to go short.
     /// The shares set the dial until there is a record.
-    fn levels(&self, forecast: &Forecast) -> ([Self::Level; RUNGS], [f64; RUNGS]);
+    fn levels(&self, forecast: &Forecast, week: usize) -> ([Self::Level; RUNGS], [f64; RUNGS]);
 
     /// The level at a position of the dial, given as the policy's own setting for it.
-    fn level(&self, forecast: &Forecast, setting: f64) -> Self::Level;
+    fn level(&self, forecast: &Forecast, week: usize, setting: f64) -> Self::Level;
 
     /// A shelf that starts on `day`, as in a back-test.
     fn open(&self, level: Self::Level, day: i32) -> Self::Shelf;
 
-    fn adjust(&self, shelf: &mut Self::Shelf, level: Self::Level, week: usize);
+    /// Runs the shelf at a level, from the first day up to the second.
+    fn replay(
+        &self,
+        shelf: &mut Self::Shelf,
+        level: Self::Level,
+        lines: &[Line],
+        days: (i32, i32),
+    ) -> Service;
 }
 
 /// Replays one item at every rung, refitted weekly, and books how each did.
@@ -56,29 +63,27 @@ pub fn run_shadows<Policy: Dialled>(
 ) {
     let Some(first) = forecasts.by_week.first() else { return };
     let start = grid.first_day(forecasts.first_week);
-    let mut shelves = policy.levels(first).0.map(|level| policy.open(level, start));
+    let mut shelves =
+        policy.levels(first, forecasts.first_week).0.map(|level| policy.open(level, start));
     // Every shelf starts full, which hides shortages until its first order is due.
     let counts_from = SETTLING_DAYS.max(policy.cover() + 7.0);
     history.take_before(start);
     let mut lines = Vec::new();
     for (week, forecast) in (forecasts.first_week..).zip(&forecasts.by_week) {
-        let (levels, shortfalls) = policy.levels(forecast);
+        let (levels, shortfalls) = policy.levels(forecast, week);
         account.promise(week, if forecast.dormant { 0.0 } else { forecast.mean() }, shortfalls);
         if week == grid.weeks {
             break;
         }
         let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
         lines.clear();
-        lines.extend(
-            history.take_before(until).observed().map(|(day, size)| Line::on_day(day, size)),
-        );
-        let (span, mut short, mut demanded) = ((f64::from(from), f64::from(until)), [0; RUNGS], 0);
+        lines.extend(history.take_before(until).observed_lines());
+        let (mut short, mut demanded) = ([0; RUNGS], 0);
         for ((shelf, level), short) in shelves.iter_mut().zip(levels).zip(&mut short) {
-            policy.adjust(shelf, level, week);
-            let service = replay::run(shelf, lines.iter().copied(), span, &mut ());
+            let service = policy.replay(shelf, level, &lines, (from, until));
             (demanded, *short) = (service.demanded, service.demanded - service.served);
         }
-        if demanded > 0 && span.0 >= counts_from {
+        if demanded > 0 && f64::from(from) >= counts_from {
             account.book(week, demanded, short, policy.cover());
         }
     }
@@ -93,19 +98,18 @@ pub fn rehearse<Policy: Dialled>(
     setting_in: impl Fn(usize) -> f64,
     mut book: impl FnMut(usize, [f64; 2]),
 ) {
-    let mut shelf = None;
+    let (mut shelf, mut lines) = (None, Vec::new());
     for week in forecasts.first_week.max(MATURE_WEEK)..grid.weeks {
         let Some(forecast) = forecasts.at(week) else { return };
         let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
-        let level = policy.level(forecast, setting_in(week));
+        let level = policy.level(forecast, week, setting_in(week));
         let shelf = shelf.get_or_insert_with(|| {
             history.take_before(from);
             policy.open(level, from)
         });
-        policy.adjust(shelf, level, week);
-        let lines =
-            history.take_before(until).observed().map(|(day, size)| Line::on_day(day, size));
-        let service = replay::run(shelf, lines, (f64::from(from), f64::from(until)), &mut ());
+        lines.clear();
+        lines.extend(history.take_before(until).observed_lines());
+        let service = policy.replay(shelf, level, &lines, (from, until));
         if service.demanded > 0 {
             book(week, [service.demanded as f64, (service.demanded - service.served) as f64]);
         }

@@ -143,6 +143,10 @@ impl<'a> History<'a> {
         self.days.iter().zip(self.quantities).map(|(&day, &quantity)| Line::on_day(day, quantity))
     }
 
+    pub fn observed_lines(self) -> impl Iterator<Item = Line> + 'a {
+        self.lines().filter(|line| self.calendar.is_observed(line.time as i32))
+    }
+
     /// The median size, rounded up.
     pub fn median_size(&self) -> i64 {
         let count = self.quantities.len();

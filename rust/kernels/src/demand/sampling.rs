@@ -23,15 +23,14 @@ impl<'a> Sampler<'a> {
         Ok(Self { demand, size_index, generator: Xoshiro256PlusPlus::seed_from_u64(seed) })
     }
 
-    /// The lines between two times. Gaps have no memory, so spans can be drawn one by one.
-    pub fn lines(&mut self, from: f64, until: f64) -> impl Iterator<Item = Line> {
-        let (mut time, mean_gap) = (from, 1.0 / self.demand.rate);
+    /// From time 0, without end.
+    pub fn lines(mut self) -> impl Iterator<Item = Line> {
+        let (mut time, mean_gap) = (0.0, 1.0 / self.demand.rate);
         let sizes = self.demand.sizes.terms();
-        std::iter::from_fn(move || {
+        std::iter::repeat_with(move || {
             let gap: f64 = Exp1.sample(&mut self.generator);
             time += gap * mean_gap;
-            let quantity = sizes[self.size_index.sample(&mut self.generator)].0 as i64;
-            (time < until).then_some(Line { time, quantity })
+            Line::new(time, sizes[self.size_index.sample(&mut self.generator)].0 as i64)
         })
     }
 }

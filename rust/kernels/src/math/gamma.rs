@@ -1,26 +1,80 @@
 //! The gamma law fitted to a mean and a variance.
 
-use statrs::function::gamma::checked_gamma_ur;
+use super::incomplete_gamma::{IncompleteGamma, Tails};
 
+/// Beyond this shape the deviation is lost in the rounding of the mean.
+const STEADIEST: f64 = 1e24;
+
+/// With no mean or no variance, it is a point mass.
+#[derive(Clone, Copy, Debug)]
 pub struct Gamma {
-    shape: f64,
-    scale: f64,
+    pub mean: f64,
+    pub variance: f64,
+    /// With the inverse of the scale.
+    spread: Option<(IncompleteGamma, f64)>,
+}
+
+/// What a law has on either side of a level.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Cut {
+    /// P(X <= level).
+    pub below: f64,
+    pub above: f64,
+    pub density: f64,
+    /// E max(X - level, 0).
+    pub loss: f64,
+    /// E max(level - X, 0).
+    pub leftover: f64,
 }
 
 impl Gamma {
+    #[inline]
     pub fn from_moments(mean: f64, variance: f64) -> Self {
-        Self { shape: mean * mean / variance, scale: variance / mean }
+        let per_scale = mean / variance;
+        let is_spread = (1e-300..STEADIEST).contains(&(mean * per_scale));
+        let spread = is_spread.then(|| (IncompleteGamma::new(mean * per_scale), per_scale));
+        Self { mean, variance: if is_spread { variance } else { 0.0 }, spread }
+    }
+
+    #[inline]
+    pub fn cut(&self, level: f64) -> Cut {
+        let room = level - self.mean;
+        let Some((function, per_scale)) = self.spread.filter(|_| level > 0.0) else {
+            let below = f64::from(u8::from(room >= 0.0));
+            return Cut {
+                below,
+                above: 1.0 - below,
+                density: 0.0,
+                loss: (-room).max(0.0),
+                leftover: room.max(0.0),
+            };
+        };
+        let Tails { lower, upper, weight } = function.at(level * per_scale);
+        let pull = weight / per_scale;
+        Cut {
+            below: lower,
+            above: upper,
+            density: weight / level,
+            loss: (pull - room * upper).max(0.0),
+            leftover: (pull + room * lower).max(0.0),
+        }
     }
 
     /// E max(X - level, 0)^2.
     pub fn squared_loss(&self, level: f64) -> f64 {
-        let (shape, x) = (self.shape, level / self.scale);
-        // statrs refuses x <= 0, where the whole law lies above the level.
-        let tail = |shape| checked_gamma_ur(shape, x).unwrap_or(1.0);
-        let in_scale_units = shape * (shape + 1.0) * tail(shape + 2.0)
-            - 2.0 * x * shape * tail(shape + 1.0)
-            + x * x * tail(shape);
-        self.scale * self.scale * in_scale_units
+        let Cut { above, density, loss, .. } = self.cut(level);
+        let scale = if self.variance > 0.0 { self.variance / self.mean } else { 0.0 };
+        (self.mean - level) * loss + self.variance * above + scale * scale * level * density
+    }
+
+    /// The mean, mean square, and so on to the fourth power.
+    pub fn raw_moments(&self) -> [f64; 4] {
+        let (scale, mut moment) =
+            (if self.variance > 0.0 { self.variance / self.mean } else { 0.0 }, 1.0);
+        std::array::from_fn(|order| {
+            moment *= self.mean + order as f64 * scale;
+            moment
+        })
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod exact_sum;
 pub mod gamma;
+pub mod incomplete_gamma;
 pub mod normal;
 pub mod poisson;
 pub mod ratio;

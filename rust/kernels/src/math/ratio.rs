@@ -6,6 +6,12 @@ pub struct Estimate {
     pub standard_error: f64,
 }
 
+impl Estimate {
+    pub fn exact(value: f64) -> Self {
+        Self { value, standard_error: 0.0 }
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Ratio {
     count: f64,

@@ -1,5 +1,55 @@
 //! Roots of monotone functions.
 
+/// The last point found at or below zero, between `inside`, where the function is at or below zero,
+/// and `outside`, where it is above. Each is `(x, value)`. By Chandrupatla's (1997) method: inverse
+/// quadratic steps where they are safe, and halving elsewhere.
+pub fn boundary(
+    mut function: impl FnMut(f64) -> f64,
+    inside: (f64, f64),
+    outside: (f64, f64),
+    tolerance: f64,
+) -> f64 {
+    let (mut newest, mut opposite, mut step) = (inside, outside, 0.5);
+    for _ in 0..200 {
+        let x = newest.0 + step * (opposite.0 - newest.0);
+        let tried = (x, function(x));
+        let dropped = if (tried.1 <= 0.0) == (newest.1 <= 0.0) {
+            newest
+        } else {
+            std::mem::replace(&mut opposite, newest)
+        };
+        newest = tried;
+        let ((a, at_a), (b, at_b), (c, at_c)) = (newest, opposite, dropped);
+        let least_step = 0.5 * (tolerance + 4.0 * f64::EPSILON * a.abs()) / (b - a).abs();
+        if least_step >= 0.5 || at_a == 0.0 {
+            break;
+        }
+        let (place, rise) = ((a - b) / (c - b), (at_a - at_b) / (at_c - at_b));
+        step = if rise * rise < place && (1.0 - rise).powi(2) < 1.0 - place {
+            at_a / (at_b - at_a) * at_c / (at_b - at_c)
+                + (c - a) / (b - a) * at_a / (at_c - at_a) * at_b / (at_c - at_b)
+        } else {
+            0.5
+        };
+        step = step.max(least_step).min(1.0 - least_step);
+    }
+    if newest.1 <= 0.0 { newest.0 } else { opposite.0 }
+}
+
+/// Where a function crosses zero on its way up from `low` to `high`; an end if it does not.
+pub fn rising_through_zero(
+    mut function: impl FnMut(f64) -> f64,
+    (low, high): (f64, f64),
+    tolerance: f64,
+) -> f64 {
+    let outside = (high, function(high));
+    if outside.1 <= 0.0 {
+        return high;
+    }
+    let inside = (low, function(low));
+    if inside.1 > 0.0 { low } else { boundary(function, inside, outside, tolerance) }
+}
+
 /// The least x >= 0 at which a decreasing function is at or below `value`.
 /// `scale` is a positive guess at its order of size.
 pub fn invert_decreasing(function: impl Fn(f64) -> f64, value: f64, scale: f64) -> f64 {

@@ -1,13 +1,14 @@
 //! Replays each item's lines under the levels that a method would have set at the time.
 
 use super::levels::{Inputs, Level, Planner};
+use super::policy::Parameters;
 use super::settings::{Method, Settings};
+use super::shelves::AnyShelf;
 use crate::batch::Batch;
 use crate::demand::sales::{History, Sales};
 use crate::limits;
 use crate::outcome::{Result, Status, require};
-use crate::reorder::shelf::ReorderShelf;
-use crate::replay::{self, Service, Shelf, StockTime};
+use crate::replay::{Books, Service, StockTime};
 
 #[derive(Clone, Copy)]
 pub struct Protocol {
@@ -47,16 +48,15 @@ impl Protocol {
 /// One item's back-test. It has no levels if it was never scored.
 #[derive(Default)]
 pub struct Replayed {
-    /// `(day, reorder point)`.
-    pub levels: Vec<(i32, i64)>,
+    /// Each with its first day.
+    pub levels: Vec<(i32, Parameters)>,
     /// Of the last fit.
     pub status: Status,
     pub service: Service,
     pub stock: StockTime,
     pub days: i32,
     pub on_hand: i64,
-    pub on_order: i64,
-    pub backlog: i64,
+    pub books: Books,
 }
 
 pub fn backtest(
@@ -91,29 +91,22 @@ pub fn backtest(
 /// is not scored.
 fn replay_item(mut history: History, settings: &Settings, levels: &[Level], end: i32) -> Replayed {
     let Some(first) = levels.first() else { return Replayed::default() };
-    let Some(first_point) = first.reorder_point else {
+    let Some(mut parameters) = first.parameters else {
         return Replayed { status: first.status, ..Replayed::default() };
     };
     let mut replayed =
         Replayed { stock: StockTime::new(history.median_size()), ..Replayed::default() };
-    let mut shelf =
-        ReorderShelf::new(settings.terms, first_point, first.patience, f64::from(first.day));
+    let mut shelf = AnyShelf::open(settings, parameters, first.day);
     history.take_before(first.day);
     let ends = levels[1..].iter().map(|next| next.day).chain([end]);
+    replayed.levels.reserve_exact(levels.len());
     for (level, until) in levels.iter().zip(ends) {
-        shelf.reorder_point = level.reorder_point.unwrap_or(shelf.reorder_point);
-        shelf.patience = level.patience;
-        let (lines, span) =
-            (history.take_before(until).lines(), (f64::from(level.day), f64::from(until)));
-        replayed.service += replay::run(&mut shelf, lines, span, &mut replayed.stock);
-        replayed.levels.push((level.day, shelf.reorder_point));
+        parameters = level.parameters.unwrap_or(parameters);
+        let (lines, days) = (history.take_before(until).lines(), (level.day, until));
+        replayed.service +=
+            shelf.run((parameters, level.patience), lines, days, &mut replayed.stock);
+        replayed.levels.push((level.day, parameters));
         replayed.status = level.status;
     }
-    Replayed {
-        days: end - first.day,
-        on_hand: shelf.on_hand(),
-        on_order: shelf.on_order(),
-        backlog: shelf.backlog(),
-        ..replayed
-    }
+    Replayed { days: end - first.day, on_hand: shelf.on_hand(), books: shelf.books(), ..replayed }
 }

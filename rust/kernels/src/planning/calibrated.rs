@@ -3,18 +3,18 @@
 //! A level is a function of the lines before its day alone. It does not depend on the warm-up or
 //! on how often the caller refits, so a plan and a back-test agree.
 
-use super::levels::{Expected, Inputs, Level, Remarks};
+use super::dialled::{DialledItem, corrected};
+use super::levels::{Inputs, Level, Remarks};
+use super::policy::Parameters;
 use crate::calibration::{Dial, Dialled, Evidence, Ledger, Nominals, Rehearsal, TargetGroups};
 use crate::calibration::{dials, rehearse, run_shadows};
+use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
 use crate::demand::fit::SkuFitter;
 use crate::demand::forecast::{Forecast, Forecaster, Forecasts, Grid};
 use crate::math::exact_sum::ExactSums;
-use crate::math::normal;
 use crate::outcome::{Result, Status};
-use crate::reorder::DO_NOT_STOCK;
-use crate::reorder::dials::{Aim, DialledItem};
-use crate::reorder::need::mean_stock;
+use crate::reorder::dials::Aim;
 use crate::reorder::terms::{Patience, Shortage};
 
 pub struct Calibrated<'a> {
@@ -52,7 +52,7 @@ impl<'a> Calibrated<'a> {
 
     fn lesson(&self, grid: Grid) -> Result<Lesson<'a>> {
         let Inputs { sales, settings, batch, .. } = self.inputs;
-        let covers = settings.iter().map(|own| own.terms.cover()).collect();
+        let covers = settings.iter().map(|own| own.periodic_terms().cover()).collect();
         let forecaster = Forecaster::learn(sales, covers, grid, batch)?;
         let groups = self.groups.targets.len();
         let shadow_sku = |ledger: &mut Ledger, sku| {
@@ -99,14 +99,16 @@ impl<'a> Calibrated<'a> {
     ) {
         let patience = self.patience_by_week(sku, forecaster.grid);
         for (item, forecasts) in self.inputs.sales.items_of(sku).zip(forecaster.forecasts(sku)) {
-            visit(item, &self.policy(item, &patience), &forecasts);
+            // No stock makes up for a shelf life that is too short, and others must not try to.
+            if self.inputs.settings[item].share_in_date() == 1.0 {
+                visit(item, &self.policy(item, &patience), &forecasts);
+            }
         }
     }
 
-    fn policy<'p>(&self, item: usize, patience: &'p [Patience]) -> DialledItem<'p> {
-        let (own, totals) = (&self.inputs.settings[item], self.inputs.sales.totals.is_some());
-        DialledItem::new(self.aim, own.terms, own.target, totals, patience)
-            .pooled_with(own.relative_cost, own.floor)
+    fn policy<'p>(&'p self, item: usize, patience: &'p [Patience]) -> DialledItem<'p> {
+        let totals = self.inputs.sales.totals.is_some();
+        DialledItem::new(&self.inputs.settings[item], self.aim, totals, patience)
     }
 
     fn patience_by_week(&self, sku: usize, grid: Grid) -> Vec<Patience> {
@@ -155,7 +157,7 @@ impl<'a> Calibrated<'a> {
                             level,
                             item,
                             &policy,
-                            &forecast,
+                            (&forecast, week),
                             lesson.dials[week][self.groups.of_item[item]],
                         ),
                         None => {
@@ -174,20 +176,20 @@ impl<'a> Calibrated<'a> {
         blank: Level,
         item: usize,
         policy: &DialledItem,
-        forecast: &Forecast,
+        (forecast, week): (&Forecast, usize),
         (dial, setting): (Dial, f64),
     ) -> Level {
         let settings = &self.inputs.settings[item];
-        let reorder_point = policy.level(forecast, setting);
+        let (parameters, _) = policy.level(forecast, week, setting);
         let status = match dial.evidence {
             Evidence::TooLittle => Status::ShortHistory,
             _ if dial.unreachable => Status::Unreachable,
             _ => Status::Ok,
         };
         let mut level = Level {
-            reorder_point: Some(reorder_point),
+            parameters: Some(parameters),
             status,
-            cover_demand: forecast.mean() * settings.terms.cover(),
+            cover_demand: forecast.mean() * policy.cover(),
             remarks: Remarks {
                 dormant: forecast.dormant,
                 thin: dial.evidence == Evidence::Thin,
@@ -197,10 +199,9 @@ impl<'a> Calibrated<'a> {
         }
         .finish(settings);
         if self.inputs.with_expected {
-            let stocked = level.reorder_point.filter(|&level| level != DO_NOT_STOCK);
-            let fill_rate =
-                stocked.map_or(0.0, |level| normal::tail(-policy.need(forecast).z_of(level)));
-            level.expected = Some(Expected { fill_rate, mean_stock: 0.0 });
+            let stocked = level.parameters.filter(|own| own.reorder_point != DO_NOT_STOCK);
+            level.expected =
+                Some(stocked.map(|own| policy.nominal(forecast, own)).unwrap_or_default());
         }
         level
     }
@@ -211,14 +212,15 @@ impl<'a> Calibrated<'a> {
         let Some(dials) = self.lessons.first().and_then(|lesson| lesson.dials.last()) else {
             return;
         };
-        let daily_demand =
-            |level: &Level, item: usize| level.cover_demand / settings[item].terms.cover();
+        let daily_demand = |level: &Level, item: usize| {
+            level.cover_demand / settings[item].periodic_terms().cover()
+        };
         let mut nominal = Nominals::new(self.groups.targets.len());
-        for (item, level) in levels
-            .iter()
-            .enumerate()
-            .filter(|(_, level)| !level.remarks.insured && !level.remarks.dormant)
-        {
+        for (item, level) in levels.iter().enumerate().filter(|(_, level)| {
+            !level.remarks.insured
+                && !level.remarks.dormant
+                && level.status != Status::ShortShelfLife
+        }) {
             if let Some(expected) = level.expected {
                 nominal.add(
                     self.groups.of_item[item],
@@ -231,18 +233,11 @@ impl<'a> Calibrated<'a> {
             dials.iter().enumerate().map(|(group, (dial, _))| nominal.bend(group, dial)).collect();
         for (item, level) in levels.iter_mut().enumerate() {
             let demand = daily_demand(level, item);
-            if let (Some(expected), Some(reorder_point @ 0..)) =
-                (&mut level.expected, level.reorder_point)
+            if let (Some(expected), Some(Parameters { reorder_point: point @ 0.., .. })) =
+                (&mut level.expected, level.parameters)
             {
-                expected.fill_rate = bends[self.groups.of_item[item]].apply(expected.fill_rate);
-                let on_average = mean_stock(
-                    reorder_point as f64,
-                    demand,
-                    expected.fill_rate,
-                    &settings[item].terms,
-                );
-                // A back-test reads stock at the end of the day, half a day's sales lower.
-                expected.mean_stock = (on_average - 0.5 * demand * expected.fill_rate).max(0.0);
+                let fill_rate = bends[self.groups.of_item[item]].apply(expected.fill_rate);
+                *expected = corrected(&settings[item], *expected, point, demand, fill_rate);
             }
         }
     }

@@ -1,14 +1,12 @@
 //! The methods that take demand to stay as it was fitted: the thesis's, `exact` and `current`.
 
-use super::levels::{Expected, Inputs, Level, Remarks};
+use super::levels::{Inputs, Level, Remarks};
 use super::settings::{Rule, Settings};
-use crate::demand::Demand;
-use crate::demand::fit::{Fit, SkuFitter};
+use super::steady::Steady;
+use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
 use crate::outcome::{Result, Status, unless_too_large};
-use crate::reorder::exact::{Effort, Model};
 use crate::reorder::terms::{Patience, Shortage};
-use crate::reorder::{search, thesis};
 
 pub struct Fitted<'a> {
     pub inputs: Inputs<'a>,
@@ -47,62 +45,41 @@ impl Fitted<'_> {
         settings: &Settings,
         day: i32,
     ) -> Result<Level> {
-        let Settings { terms, target, current, .. } = *settings;
-        let mut level = Level::unsold(day, Patience::new(terms.shortage, || fitter.sizes()));
+        let mut level =
+            Level::unsold(day, Patience::new(settings.terms.shortage, || fitter.sizes()));
         let fit = fitter.fit(location);
-        if let Some(fit) = &fit {
-            let model = self.model(fit, settings);
-            level.cover_demand = model.demand.mean() * terms.cover();
-            level.remarks = Remarks { borrowed: fit.borrowed, ..level.remarks };
+        let steady = fit.as_ref().map(|fit| Steady { fit, settings, batch: self.inputs.batch });
+        if let Some(steady) = &steady {
+            level.cover_demand = steady.demand().mean() * settings.periodic_terms().cover();
+            level.remarks = Remarks { borrowed: steady.fit.borrowed, ..level.remarks };
             let found = match self.rule {
-                Rule::Current => Ok(current),
-                Rule::Exact => search::solve(&model, target).map(|(level, _)| Some(level)),
+                Rule::Current => Ok(settings.current),
+                Rule::Exact => steady.solve().map(Some),
                 Rule::Thesis(formula) => {
-                    let formula = formula
-                        .for_pattern(|| fitter.sizes().is_some_and(|sizes| is_multimodal(&sizes)));
+                    let is_multimodal =
+                        || fitter.sizes().is_some_and(|sizes| is_multimodal(&sizes));
+                    let formula = formula.for_pattern(is_multimodal);
                     level.remarks.formula = Some(formula);
-                    let item = thesis::Item {
-                        demand: model.demand,
-                        variance: fit.variance,
-                        terms,
-                        target,
-                    };
-                    item.reorder_point(formula, model.batch)
+                    steady.by_formula(formula)
                 }
             };
-            (level.reorder_point, level.status) = match unless_too_large(found)? {
+            (level.parameters, level.status) = match unless_too_large(found)? {
                 None => (None, Status::TooLarge),
                 Some(None) => (None, Status::NotApplicable),
                 Some(found) => (found, Status::Ok),
             };
         }
         level = if self.rule == Rule::Current {
-            Level {
-                reorder_point: current,
-                status: current.map_or(Status::NoReorderPoint, |_| Status::Ok),
-                ..level
-            }
+            let status = settings.current.map_or(Status::NoReorderPoint, |_| Status::Ok);
+            Level { parameters: settings.current, status, ..level }
         } else {
             level.finish(settings)
         };
-        if let (Some(fit), Some(reorder_point), true) =
-            (&fit, level.reorder_point, self.inputs.with_expected)
+        if let (Some(steady), Some(parameters), true) =
+            (&steady, level.parameters, self.inputs.with_expected)
         {
-            let measures = unless_too_large(self.model(fit, settings).evaluate(reorder_point))?;
-            level.expected =
-                measures.map(|at| Expected { fill_rate: at.fill_rate, mean_stock: at.mean_stock });
+            level.expected = unless_too_large(steady.evaluate(parameters))?;
         }
         Ok(level)
-    }
-
-    fn model<'f>(&'f self, fit: &'f Fit, settings: &Settings) -> Model<'f> {
-        let demand = Demand { rate: fit.rate, sizes: &fit.sizes };
-        Model {
-            demand,
-            terms: settings.terms,
-            effort: Effort::QUICK,
-            seed: 0,
-            batch: self.inputs.batch,
-        }
     }
 }

@@ -1,20 +1,21 @@
-//! Sets the reorder points of one SKU's items, for `plan` and `backtest` alike.
+//! Sets the levels of one SKU's items, for `plan` and `backtest` alike.
 
 use super::calibrated::Calibrated;
 use super::fitted::Fitted;
+use super::policy::Parameters;
 use super::settings::{Method, Settings};
 use crate::batch::Batch;
+use crate::conventions::HIGHEST_TARGET;
 use crate::demand::sales::Sales;
 use crate::outcome::{Result, Status, require};
 use crate::reorder::terms::Patience;
 use crate::reorder::thesis::Formula;
-use crate::reorder::{DO_NOT_STOCK, HIGHEST_TARGET};
 
 /// The answer for one item on one day.
 #[derive(Clone, Copy)]
 pub struct Level {
     pub day: i32,
-    pub reorder_point: Option<i64>,
+    pub parameters: Option<Parameters>,
     pub status: Status,
     pub patience: Patience,
     /// Mean demand over the lead time and one review period.
@@ -40,15 +41,16 @@ pub struct Remarks {
 pub struct Expected {
     pub fill_rate: f64,
     pub mean_stock: f64,
+    pub waste_rate: f64,
 }
 
 impl Level {
     /// For an item with nothing to fit on.
     pub fn unsold(day: i32, patience: Patience) -> Self {
-        let (reorder_point, status) = (Some(DO_NOT_STOCK), Status::NoSales);
+        let (parameters, status) = (Some(Parameters::UNSTOCKED), Status::NoSales);
         Self {
             day,
-            reorder_point,
+            parameters,
             status,
             patience,
             cover_demand: 0.0,
@@ -59,15 +61,23 @@ impl Level {
 
     /// Applies what holds whichever method computed the level.
     pub fn finish(mut self, settings: &Settings) -> Self {
-        let computed = self.reorder_point;
-        self.reorder_point = settings.insurance.apply(computed, self.cover_demand);
-        self.remarks.insured = self.reorder_point != computed;
-        if computed.is_none() && self.remarks.insured {
-            self.status = Status::Ok;
-        } else if settings.target > HIGHEST_TARGET
-            && matches!(self.status, Status::Ok | Status::ShortHistory)
-        {
-            self.status = Status::Unreachable;
+        let computed = self.parameters.map(|own| own.reorder_point);
+        let insured = settings.insurance.apply(computed, self.cover_demand);
+        self.remarks.insured = insured != computed;
+        if let Some(level) = insured.filter(|_| self.remarks.insured) {
+            self.parameters =
+                Some(settings.parameters(level, self.parameters.map(|own| own.quantity)));
+            if computed.is_none() {
+                self.status = Status::Ok;
+                return self;
+            }
+        }
+        if matches!(self.status, Status::Ok | Status::ShortHistory | Status::Unreachable) {
+            if settings.share_in_date() < 1.0 {
+                self.status = Status::ShortShelfLife;
+            } else if settings.target > HIGHEST_TARGET {
+                self.status = Status::Unreachable;
+            }
         }
         self
     }

@@ -2,7 +2,12 @@
 
 pub mod backtest;
 mod calibrated;
+mod dialled;
 mod fitted;
 pub mod levels;
+pub mod orders;
 pub mod plan;
+pub mod policy;
 pub mod settings;
+mod shelves;
+mod steady;

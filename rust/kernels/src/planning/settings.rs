@@ -2,11 +2,14 @@
 
 use std::str::FromStr;
 
+use super::policy::{Parameters, Policy};
+use crate::conventions::{DO_NOT_STOCK, check_reorder_point, check_target};
 use crate::limits;
 use crate::math::round_up;
 use crate::outcome::{Error, Result, require};
+use crate::perishable::item::Costs;
 use crate::reorder::dials::Aim;
-use crate::reorder::terms::{Terms, check_reorder_point, check_target};
+use crate::reorder::terms::Terms;
 use crate::reorder::thesis::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,11 +42,17 @@ impl FromStr for Method {
 
 #[derive(Clone, Copy)]
 pub struct Settings {
+    pub policy: Policy,
     pub terms: Terms,
+    /// In days; infinite for goods that keep.
+    pub shelf_life: f64,
+    pub costs: Costs,
+    /// For lead times that vary.
+    pub seed: u64,
     pub target: f64,
     pub insurance: Insurance,
-    /// The user's own reorder point.
-    pub current: Option<i64>,
+    /// The user's own parameters.
+    pub current: Option<Parameters>,
     /// For `pooled`: the item's unit cost over a typical one, and its least fill rate.
     pub relative_cost: f64,
     pub floor: Option<f64>,
@@ -62,7 +71,7 @@ impl Settings {
         [Some(self.target), self.floor]
             .into_iter()
             .flatten()
-            .try_for_each(|share| check_target(share).map(drop))?;
+            .try_for_each(|share| check_target("fill_rate", share).map(drop))?;
         require!(
             self.relative_cost > 0.0,
             "a relative cost must be positive, got {}",
@@ -85,12 +94,54 @@ impl Settings {
                 limits::REORDER_POINT
             );
         }
-        let levels = [self.current, self.insurance.fixed_reorder_point];
+        require!(
+            self.shelf_life >= 1.0,
+            "shelf_life must be 1 day or more, got {}",
+            self.shelf_life
+        );
+        let levels =
+            [self.current.map(|own| own.reorder_point), self.insurance.fixed_reorder_point];
         levels.into_iter().flatten().try_for_each(|level| check_reorder_point(level).map(drop))
     }
 
     pub fn review_days(&self) -> i32 {
         self.terms.review_period as i32
+    }
+
+    /// The most of the time that stock can be in date, given how often deliveries can come.
+    pub fn share_in_date(&self) -> f64 {
+        let one_order_open = self.policy == Policy::Perishable;
+        (self.shelf_life
+            / if one_order_open { self.terms.lead_time } else { self.terms.review_period })
+        .min(1.0)
+    }
+
+    /// The terms under which (R,s,nQ) runs the same risk of a shortage.
+    pub fn periodic_terms(&self) -> Terms {
+        let (review_period, lead_time) = match self.policy {
+            Policy::Reorder | Policy::OrderUpTo => return self.terms,
+            // Each batch stands alone for its life.
+            Policy::Perishable if self.share_in_date() < 1.0 => (self.shelf_life, 0.0),
+            // Ordering during a day is ordering the next morning, with a day less to wait.
+            Policy::Perishable => (1.0, (self.terms.lead_time - 1.0).max(0.0)),
+        };
+        Terms { review_period, lead_time, ..self.terms }
+    }
+
+    /// The policy around a reorder point. `quantity` is the one it would like to order, if any.
+    #[inline]
+    pub fn parameters(&self, reorder_point: i64, quantity: Option<i64>) -> Parameters {
+        let (quantity, timer) = match self.policy {
+            _ if reorder_point == DO_NOT_STOCK => return Parameters::UNSTOCKED,
+            Policy::Reorder => (self.terms.pack.moq, f64::INFINITY),
+            Policy::OrderUpTo => (1, f64::INFINITY),
+            // The timer brings the next batch on the day that this one expires.
+            Policy::Perishable => (
+                self.terms.pack.at_least(quantity.unwrap_or(0).max(reorder_point + 1)),
+                (self.shelf_life - self.terms.lead_time).max(0.0),
+            ),
+        };
+        Parameters { reorder_point, quantity, timer }
     }
 }
 

@@ -3,8 +3,9 @@
 //! The position is taken as uniform on s+1..s+moq, and stock as the position less the demand D
 //! over the whole cover period: the worst moment of the cycle, with back-orders.
 
-use super::terms::{Lines, Terms};
+use super::terms::Terms;
 use crate::batch::Batch;
+use crate::conventions::Lines;
 use crate::demand::Demand;
 use crate::demand::compound::Recursion;
 use crate::demand::sizes::SizeLaw;

@@ -3,10 +3,9 @@
 use std::sync::LazyLock;
 
 use super::need::{Need, Nominal, mean_stock};
-use super::shelf::ReorderShelf;
-use super::terms::{Patience, Shortage, Terms};
-use super::{DO_NOT_STOCK, HIGHEST_TARGET};
-use crate::calibration::{Dialled, RUNGS};
+use super::terms::Terms;
+use crate::calibration::RUNGS;
+use crate::conventions::DO_NOT_STOCK;
 use crate::demand::forecast::Forecast;
 use crate::limits;
 
@@ -36,52 +35,33 @@ impl Aim {
             Self::AllItems => (0.4 + 1.4 * (0.24 * position - 0.85).sinh()).exp(),
         }
     }
+
+    pub fn rung_settings(self) -> [f64; RUNGS] {
+        RUNG_SETTINGS[self as usize]
+    }
 }
 
-pub struct DialledItem<'a> {
-    aim: Aim,
-    terms: Terms,
-    target: Nominal,
+/// One item's reorder point as a function of the dial.
+#[derive(Clone, Copy)]
+pub struct Dialling {
+    pub aim: Aim,
+    pub terms: Terms,
+    pub target: Nominal,
     /// What `pooled` adds: the item's cost against a typical one, and its least fill rate.
-    relative_cost: f64,
-    floor: Option<Nominal>,
-    totals: bool,
-    /// By week. Empty unless back-ordering is conditional.
-    patience: &'a [Patience],
+    pub relative_cost: f64,
+    pub floor: Option<Nominal>,
+    pub totals: bool,
 }
 
-impl<'a> DialledItem<'a> {
-    pub fn new(
-        aim: Aim,
-        terms: Terms,
-        target: f64,
-        totals: bool,
-        patience: &'a [Patience],
-    ) -> Self {
-        let target = Nominal::of_fill_rate(target.min(HIGHEST_TARGET));
-        Self { aim, terms, target, relative_cost: 1.0, floor: None, totals, patience }
-    }
-
-    pub fn pooled_with(self, relative_cost: f64, floor: Option<f64>) -> Self {
-        let floor = floor.map(|fill_rate| Nominal::of_fill_rate(fill_rate.min(HIGHEST_TARGET)));
-        Self { relative_cost, floor, ..self }
-    }
-
+impl Dialling {
     pub fn need(&self, forecast: &Forecast) -> Need {
         Need::new(forecast.rate, forecast.dispersion, forecast.sizes, &self.terms)
-    }
-
-    pub fn patience(&self, week: usize) -> Patience {
-        match self.terms.shortage {
-            Shortage::Conditional => self.patience[week],
-            fixed => Patience::new(fixed, || None),
-        }
     }
 
     /// The reorder point at each of some settings of the dial, and the share of demand that the
     /// forecast alone would expect to go short there.
     #[inline]
-    fn levels_at<const N: usize>(
+    pub fn levels_at<const N: usize>(
         &self,
         forecast: &Forecast,
         settings: [f64; N],
@@ -100,7 +80,9 @@ impl<'a> DialledItem<'a> {
     }
 
     fn cover_deviation(&self, forecast: &Forecast) -> f64 {
-        (forecast.variance() * self.terms.cover()).sqrt()
+        (forecast.variance() * self.terms.cover()
+            + (forecast.mean() * self.terms.lead_time_sd).powi(2))
+        .sqrt()
     }
 
     /// Starts from the level that would meet the target if demand stayed as seen. What the replay
@@ -148,30 +130,5 @@ impl<'a> DialledItem<'a> {
             levels.map(|level| level.max(least_level)),
             fill_rates.map(|fill_rate| 1.0 - fill_rate.max(least_fill_rate)),
         )
-    }
-}
-
-impl Dialled for DialledItem<'_> {
-    type Level = i64;
-    type Shelf = ReorderShelf;
-
-    fn cover(&self) -> f64 {
-        self.terms.cover()
-    }
-
-    fn levels(&self, forecast: &Forecast) -> ([i64; RUNGS], [f64; RUNGS]) {
-        self.levels_at(forecast, RUNG_SETTINGS[self.aim as usize])
-    }
-
-    fn level(&self, forecast: &Forecast, setting: f64) -> i64 {
-        self.levels_at(forecast, [setting]).0[0]
-    }
-
-    fn open(&self, level: i64, day: i32) -> ReorderShelf {
-        ReorderShelf::new(self.terms, level, Patience::NEVER, f64::from(day))
-    }
-
-    fn adjust(&self, shelf: &mut ReorderShelf, level: i64, week: usize) {
-        (shelf.reorder_point, shelf.patience) = (level, self.patience(week));
     }
 }

@@ -1,6 +1,6 @@
 //! Service and stock, given the law of the stock that customers find.
 
-use super::terms::Lines;
+use crate::conventions::Lines;
 use crate::demand::sizes::SizeLaw;
 
 #[derive(Clone, Debug, Default)]

@@ -4,7 +4,8 @@
 //! and its own line. The fill rate of a level is thus a probability under that law, which is fitted
 //! to three moments: a level costs a few multiplications, and no recursion.
 
-use super::terms::{Lines, Shortage, Terms};
+use super::terms::{Shortage, Terms};
+use crate::conventions::{HIGHEST_TARGET, Lines};
 use crate::demand::forecast::SizeMoments;
 use crate::math::normal;
 
@@ -21,6 +22,7 @@ pub struct Nominal {
 
 impl Nominal {
     pub fn of_fill_rate(fill_rate: f64) -> Self {
+        let fill_rate = fill_rate.min(HIGHEST_TARGET);
         Self { fill_rate, z: normal::quantile(fill_rate) }
     }
 
@@ -58,12 +60,19 @@ impl Need {
         let company = 0.5 * bunching.max(0.0);
         let pack = pack_spread(terms, review_mean);
         let uniforms = [review_mean * review_mean / 12.0, (pack * pack - 1.0) / 12.0];
-        let total =
-            variance * span + uniforms[0] + uniforms[1] + line_variance + company * company + 1e-9;
+        let late = (mean * terms.lead_time_sd).powi(2);
+        let total = variance * span
+            + uniforms[0]
+            + uniforms[1]
+            + line_variance
+            + company * company
+            + late
+            + 1e-9;
         let third = variance * span * (m3 / m2 + 2.0 * bunching).max(0.0)
             + 0.25 * review_mean * variance * terms.review_period
             + 2.0 * line_variance * line_variance / line
-            + 2.0 * company.powi(3);
+            + 2.0 * company.powi(3)
+            + 2.0 * late * late / (mean * terms.lead_time + 1e-9);
         let deviation = total.sqrt();
         let uniform_share = (uniforms[0].powi(2) + uniforms[1].powi(2)).sqrt() / total;
         Self {

@@ -1,9 +1,10 @@
 //! The smallest reorder point whose true fill rate meets a target.
 
+use super::compound_poisson;
 use super::exact::{Effort, Model};
 use super::measures::Measures;
 use super::terms::Shortage;
-use super::{HIGHEST_TARGET, compound_poisson};
+use crate::conventions::HIGHEST_TARGET;
 use crate::math::normal;
 use crate::outcome::Result;
 

@@ -2,19 +2,22 @@
 
 use std::collections::VecDeque;
 
-use super::terms::{Lines, Patience, Terms};
-use crate::replay::{Line, Shelf};
+use super::terms::{Patience, Terms};
+use crate::conventions::Lines;
+use crate::replay::expiring::Discards;
+use crate::replay::lead_times::LeadTimes;
+use crate::replay::{Books, Line, Shelf};
 
 pub struct ReorderShelf {
     pub reorder_point: i64,
     pub patience: Patience,
+    pub lead_times: Option<LeadTimes>,
     terms: Terms,
     on_hand: i64,
-    on_order: i64,
-    backlog: i64,
+    books: Books,
     /// Back-ordered whole lines, oldest first. Split lines need only the backlog.
     waiting: Vec<i64>,
-    /// `(arrival time, units)`, earliest first.
+    /// `(arrival time, units)`, in the order placed.
     pipeline: VecDeque<(f64, i64)>,
     first_review: f64,
     /// Counted from the first review, so that rounding errors do not pile up.
@@ -24,15 +27,21 @@ pub struct ReorderShelf {
 }
 
 impl ReorderShelf {
-    /// Starts at a review, with s + moq on hand and nothing on order.
-    pub fn new(terms: Terms, reorder_point: i64, patience: Patience, first_review: f64) -> Self {
+    /// Starts at a review, with `stock` on hand and nothing on order.
+    pub fn new(
+        terms: Terms,
+        reorder_point: i64,
+        patience: Patience,
+        stock: i64,
+        first_review: f64,
+    ) -> Self {
         Self {
             reorder_point,
             patience,
+            lead_times: None,
             terms,
-            on_hand: terms.starting_stock(reorder_point),
-            on_order: 0,
-            backlog: 0,
+            on_hand: stock,
+            books: Books { received: stock, ..Books::default() },
             waiting: Vec::new(),
             pipeline: VecDeque::new(),
             first_review,
@@ -42,21 +51,17 @@ impl ReorderShelf {
         }
     }
 
-    pub fn on_order(&self) -> i64 {
-        self.on_order
-    }
-
-    pub fn backlog(&self) -> i64 {
-        self.backlog
-    }
-
     #[inline]
     fn review(&mut self, quiet_until: f64) {
-        let position = self.on_hand + self.on_order - self.backlog;
+        let position = self.on_hand + self.books.on_order - self.books.backlog;
         let order = self.terms.pack.order(position, self.reorder_point);
         if order > 0 {
-            self.on_order += order;
-            self.pipeline.push_back((self.next_review + self.terms.lead_time, order));
+            self.books.order(order);
+            // Deliveries leave the pipeline in turn, so none overtakes an earlier one.
+            let lead_time = self
+                .lead_times
+                .map_or(self.terms.lead_time, |law| law.of_order_on(self.next_review));
+            self.pipeline.push_back((self.next_review + lead_time, order));
         }
         // The position is now above s, so no review before the next customer can order.
         let period = self.terms.review_period;
@@ -70,9 +75,9 @@ impl ReorderShelf {
 
     #[inline]
     fn receive(&mut self, units: i64) {
-        self.on_order -= units;
+        self.books.receive(units);
         self.on_hand += units;
-        if self.backlog > 0 {
+        if self.books.backlog > 0 {
             self.serve_waiting();
         }
     }
@@ -80,19 +85,29 @@ impl ReorderShelf {
     fn serve_waiting(&mut self) {
         let mut left = self.on_hand;
         match self.terms.lines {
-            Lines::Split => left -= left.min(self.backlog),
+            Lines::Split => left -= left.min(self.books.backlog),
             Lines::Whole => self.waiting.retain(|&quantity| {
                 let fits = quantity <= left;
                 left -= if fits { quantity } else { 0 };
                 !fits
             }),
         }
-        self.backlog -= self.on_hand - left;
+        self.books.backlog -= self.on_hand - left;
         self.on_hand = left;
     }
 }
 
+impl Discards for ReorderShelf {
+    fn discard(&mut self, units: i64) {
+        self.on_hand -= units;
+    }
+}
+
 impl Shelf for ReorderShelf {
+    fn books(&self) -> Books {
+        self.books
+    }
+
     #[inline]
     fn on_hand(&self) -> i64 {
         self.on_hand
@@ -125,11 +140,10 @@ impl Shelf for ReorderShelf {
 
     #[inline]
     fn serve(&mut self, Line { quantity, .. }: Line) -> i64 {
-        let part = if self.terms.lines == Lines::Split { self.on_hand } else { 0 };
-        let served = std::hint::select_unpredictable(quantity <= self.on_hand, quantity, part);
+        let served = self.terms.lines.served(quantity, self.on_hand);
         self.on_hand -= served;
         if self.patience != Patience::NEVER && (served < quantity) & self.patience.waits(quantity) {
-            self.backlog += quantity - served;
+            self.books.backlog += quantity - served;
             if self.terms.lines == Lines::Whole {
                 self.waiting.push(quantity);
             }
@@ -148,12 +162,12 @@ mod tests {
     fn waiting_lines_that_do_not_fit_are_skipped() {
         let terms =
             Terms::new(1.0, 2.0, Pack { moq: 1, ioq: 1 }, Shortage::Backorder, Lines::Whole);
-        let mut shelf = ReorderShelf::new(terms.unwrap(), 0, Patience::ALWAYS, 0.0);
+        let mut shelf = ReorderShelf::new(terms.unwrap(), 0, Patience::ALWAYS, 1, 0.0);
         // Day 1 orders 1 unit, due on day 3. By then a line of 5 waits ahead of a line of 1.
         let lines = [(0, 1), (1, 5), (2, 1)].map(|(day, quantity)| Line::on_day(day, quantity));
         let mut stock = StockTime::new(1);
         let service = run(&mut shelf, lines.into_iter(), (0.0, 4.0), &mut stock);
-        assert_eq!((service.served, shelf.backlog(), shelf.on_hand()), (1, 5, 0));
-        assert_eq!((shelf.on_order(), stock.units), (6, 0.0));
+        assert_eq!((service.served, shelf.books().backlog, shelf.on_hand()), (1, 5, 0));
+        assert_eq!((shelf.books().on_order, stock.units), (6, 0.0));
     }
 }

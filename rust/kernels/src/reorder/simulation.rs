@@ -2,46 +2,31 @@
 
 use super::measures::served;
 use super::shelf::ReorderShelf;
-use super::terms::{Lines, Patience, Shortage, Terms};
+use super::terms::{Patience, Shortage, Terms};
 use crate::batch::Batch;
+use crate::conventions::Lines;
 use crate::demand::Demand;
 use crate::demand::sampling::Sampler;
 use crate::limits;
 use crate::math::ratio::{Estimate, Ratio};
 use crate::outcome::{Error, Result, require};
-use crate::replay::{self, Observer, Service};
+use crate::replay::drive::{Drive, STRETCHES};
+use crate::replay::{Line, Observer};
 
-/// Lines between two looks at whether the call was cancelled.
-const LINES_PER_CHECK: f64 = 1e6;
 /// Beyond this many reviews, times lose the digits that tell one review from the next.
 const MOST_REVIEWS: f64 = 1e13;
 
-struct Run<'a> {
-    shelf: ReorderShelf,
-    sampler: Sampler<'a>,
-    rate: f64,
-    now: f64,
-    batch: &'a Batch<'a>,
-}
-
-impl<'a> Run<'a> {
-    fn new(demand: Demand<'a>, terms: Terms, s: i64, seed: u64, batch: &'a Batch) -> Result<Self> {
-        let patience = Patience::new(terms.shortage, || Some(demand.sizes.clone()));
-        let shelf = ReorderShelf::new(terms, s, patience, 0.0);
-        Ok(Self { shelf, sampler: Sampler::new(demand, seed)?, rate: demand.rate, now: 0.0, batch })
-    }
-
-    fn advance(&mut self, duration: f64, observer: &mut impl Observer) -> Result<Service> {
-        let (end, mut service) = (self.now + duration, Service::default());
-        while self.now < end {
-            self.batch.check()?;
-            let until = end.min(self.now + LINES_PER_CHECK / self.rate);
-            let lines = self.sampler.lines(self.now, until);
-            service += replay::run(&mut self.shelf, lines, (self.now, until), observer);
-            self.now = until;
-        }
-        Ok(service)
-    }
+fn start<'a>(
+    demand: Demand<'a>,
+    terms: Terms,
+    reorder_point: i64,
+    seed: u64,
+    batch: &'a Batch,
+) -> Result<Drive<'a, ReorderShelf, impl Iterator<Item = Line>>> {
+    let patience = Patience::new(terms.shortage, || Some(demand.sizes.clone()));
+    let shelf =
+        ReorderShelf::new(terms, reorder_point, patience, terms.starting_stock(reorder_point), 0.0);
+    Ok(Drive::new(shelf, Sampler::new(demand, seed)?.lines(), demand.rate, batch))
 }
 
 /// The time over which the shelf forgets its state: a whole number of reviews that spans the
@@ -85,7 +70,7 @@ pub fn simulate(
     seed: u64,
     batch: &Batch,
 ) -> Result<Simulated> {
-    const STRETCHES: f64 = 40.0;
+    let stretches = STRETCHES as f64;
     if let Some(horizon) = horizon {
         require!(
             (1e-9..=1e18).contains(&horizon),
@@ -93,14 +78,14 @@ pub fn simulate(
         );
     }
     let stretch = match horizon {
-        Some(horizon) => horizon / STRETCHES,
+        Some(horizon) => horizon / stretches,
         None if is_idle(demand, &terms) => terms.review_period,
         None => {
             let memory = memory(demand, &terms);
-            memory * (1e6 / STRETCHES / demand.rate / memory).ceil().max(4.0)
+            memory * (1e6 / stretches / demand.rate / memory).ceil().max(4.0)
         }
     };
-    let duration = stretch * STRETCHES;
+    let duration = stretch * stretches;
     if duration * demand.rate > limits::SIMULATED_LINES
         || duration * demand.mean() > 1e18
         || duration > MOST_REVIEWS * terms.review_period
@@ -108,10 +93,10 @@ pub fn simulate(
     {
         return Err(Error::TooLarge);
     }
-    let mut run = Run::new(demand, terms, reorder_point, seed, batch)?;
+    let mut run = start(demand, terms, reorder_point, seed, batch)?;
     run.advance(0.1 * duration, &mut ())?;
     let [mut units, mut lines, mut ready, mut stock] = [Ratio::default(); 4];
-    for _ in 0..STRETCHES as usize {
+    for _ in 0..STRETCHES {
         let mut time = TimeInStock::default();
         let service = run.advance(stretch, &mut time)?;
         units.add(service.served as f64, service.demanded as f64);
@@ -120,7 +105,7 @@ pub fn simulate(
         stock.add(time.units, stretch);
     }
     // With no demand, nothing went unserved.
-    let all_served = Estimate { value: 1.0, standard_error: 0.0 };
+    let all_served = Estimate::exact(1.0);
     Ok(Simulated {
         fill_rate: units.estimate().unwrap_or(all_served),
         line_fill_rate: lines.estimate().unwrap_or(all_served),
@@ -192,7 +177,7 @@ pub fn stock_law(
     let served = served(demand.sizes, terms.lines).map(|share| share.units).take(served_levels);
     let mut histogram =
         Histogram { time_at: vec![0.0; levels], served: served.collect(), served_time: 0.0 };
-    let mut run = Run::new(demand, terms, reorder_point, seed, batch)?;
+    let mut run = start(demand, terms, reorder_point, seed, batch)?;
     run.advance(stretch.max(3.0 * memory), &mut ())?;
     let mut fill_rate = Ratio::default();
     for stretches in 1.. {

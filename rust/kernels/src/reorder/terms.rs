@@ -2,7 +2,7 @@
 
 use strum::{EnumString, VariantArray, VariantNames};
 
-use super::DO_NOT_STOCK;
+use crate::conventions::{DO_NOT_STOCK, Lines};
 use crate::demand::pattern::is_multimodal;
 use crate::demand::sizes::SizeLaw;
 use crate::limits;
@@ -16,17 +16,12 @@ pub enum Shortage {
     Conditional,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantArray, VariantNames)]
-#[strum(serialize_all = "snake_case")]
-pub enum Lines {
-    Whole,
-    Split,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Terms {
     pub review_period: f64,
     pub lead_time: f64,
+    /// Only calibrated levels and their replay allow for it.
+    pub lead_time_sd: f64,
     pub pack: Pack,
     pub shortage: Shortage,
     pub lines: Lines,
@@ -54,7 +49,7 @@ impl Terms {
              {review_period}",
             limits::DAYS
         );
-        Ok(Self { review_period, lead_time, pack, shortage, lines })
+        Ok(Self { review_period, lead_time, lead_time_sd: 0.0, pack, shortage, lines })
     }
 
     /// The time that an order placed now must cover.
@@ -99,27 +94,15 @@ impl Pack {
         }
     }
 
+    /// The least order of at least these units.
+    pub fn at_least(&self, units: i64) -> i64 {
+        self.order(1, units.max(1))
+    }
+
     /// How far above the reorder point an order can lift the position.
     pub fn reach(&self) -> i64 {
         self.moq.max(self.ioq)
     }
-}
-
-pub fn check_reorder_point(reorder_point: i64) -> Result<i64> {
-    require!(
-        (DO_NOT_STOCK..=limits::REORDER_POINT).contains(&reorder_point),
-        "reorder_point must be from -1 to {}, got {reorder_point}",
-        limits::REORDER_POINT
-    );
-    Ok(reorder_point)
-}
-
-pub fn check_target(fill_rate: f64) -> Result<f64> {
-    require!(
-        fill_rate > 0.0 && fill_rate <= 1.0,
-        "fill_rate must be a share above 0 and at most 1, got {fill_rate}"
-    );
-    Ok(fill_rate)
 }
 
 /// Which short lines wait for stock. The others are lost.

@@ -2,9 +2,10 @@
 
 use strum::{EnumString, IntoStaticStr, VariantNames};
 
-use super::terms::{Lines, Shortage, Terms};
-use super::{HIGHEST_TARGET, compound_poisson};
+use super::compound_poisson;
+use super::terms::{Shortage, Terms};
 use crate::batch::Batch;
+use crate::conventions::{HIGHEST_TARGET, Lines};
 use crate::demand::Demand;
 use crate::limits;
 use crate::math::gamma::Gamma;

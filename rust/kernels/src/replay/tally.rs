@@ -31,6 +31,32 @@ impl AddAssign for Service {
     }
 }
 
+/// What a shelf has ordered and thrown away so far, and what is still open.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Books {
+    pub orders: i64,
+    /// Units, with the starting stock.
+    pub received: i64,
+    pub wasted: i64,
+    pub on_order: i64,
+    /// Units owed to customers.
+    pub backlog: i64,
+}
+
+impl Books {
+    #[inline]
+    pub fn order(&mut self, units: i64) {
+        self.orders += 1;
+        self.on_order += units;
+    }
+
+    #[inline]
+    pub fn receive(&mut self, units: i64) {
+        self.on_order -= units;
+        self.received += units;
+    }
+}
+
 /// Integrals of stock over time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StockTime {

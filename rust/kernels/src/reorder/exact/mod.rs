@@ -5,11 +5,11 @@ mod depletion;
 mod lost_sales;
 mod open_orders;
 
-use super::DO_NOT_STOCK;
 use super::measures::Measures;
 use super::simulation::{self, Precision};
-use super::terms::{Lines, Shortage, Terms};
+use super::terms::{Shortage, Terms};
 use crate::batch::Batch;
+use crate::conventions::{DO_NOT_STOCK, Lines};
 use crate::demand::Demand;
 use crate::limits;
 use crate::outcome::{Error, Result};

@@ -1,0 +1,65 @@
+"""The table of policies: how each one's parameters are named, and what it needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+#: The kernels hold any policy as these three: s, what it starts with above s, and a timer.
+_POINT, _QUANTITY, _TIMER = pl.col("reorder_point"), pl.col("quantity"), pl.col("timer")
+_TOP = pl.when(_POINT < 0).then(0).otherwise(_POINT + _QUANTITY)
+
+
+@dataclass(frozen=True)
+class Policy:
+    name: str
+    #: The columns that it adds to `reorder_point`, from the kernels' three.
+    parameters: Mapping[str, pl.Expr]
+    #: The kernels' three from the columns of a plan, or of an items table ...
+    held_as: Mapping[str, pl.Expr]
+    #: ... which must have these for the method `current` to follow this policy.
+    columns: frozenset[str]
+    #: Settings that only this policy reads.
+    settings: frozenset[str] = frozenset()
+    #: Expected measures that it adds to a plan.
+    measures: tuple[str, ...] = ()
+
+
+_ALL = (
+    Policy("reorder", {}, {"quantity": pl.col("moq")}, frozenset({"reorder_point"})),
+    Policy(
+        "order-up-to",
+        {"level": _TOP},
+        {"reorder_point": pl.col("level") - 1, "quantity": pl.lit(1.0)},
+        frozenset({"level"}),
+        settings=frozenset({"lead_time_sd"}),
+    ),
+    Policy(
+        "perishable",
+        {"order_quantity": _QUANTITY, "timer": pl.when(_TIMER.is_finite()).then(_TIMER)},
+        {"quantity": pl.col("order_quantity")},
+        frozenset({"reorder_point", "order_quantity"}),
+        settings=frozenset({"days_since_delivery"}),
+        measures=("waste_rate",),
+    ),
+)
+POLICIES = {policy.name: policy for policy in _ALL}
+REORDER = POLICIES["reorder"]
+
+
+def named_parameters(policy: Policy) -> list[pl.Expr]:
+    named = {"reorder_point": _POINT, **policy.parameters}
+    return [value.cast(pl.Int64).alias(name) for name, value in named.items()]
+
+
+def min_and_max() -> list[pl.Expr]:
+    return [_POINT.cast(pl.Int64).alias("min"), _TOP.cast(pl.Int64).alias("max")]
+
+
+def foreign_settings(policy: Policy) -> frozenset[str]:
+    """The settings and parameters that belong to other policies alone."""
+
+    def own(one: Policy) -> set[str]:
+        return {*one.settings, *one.parameters}
+
+    return frozenset(set().union(*map(own, _ALL)) - own(policy))

@@ -1,0 +1,96 @@
+//! Each policy's own model, applied to an item's fitted demand.
+
+use super::levels::Expected;
+use super::policy::{Parameters, Policy};
+use super::settings::Settings;
+use crate::batch::Batch;
+use crate::conventions::HIGHEST_TARGET;
+use crate::demand::Demand;
+use crate::demand::fit::Fit;
+use crate::outcome::Result;
+use crate::perishable::item::{Ageing, Costs, Form, Gaps};
+use crate::reorder::exact::{Effort, Model};
+use crate::reorder::thesis::{self, Formula};
+use crate::{perishable, reorder};
+
+pub struct Steady<'a> {
+    pub fit: &'a Fit,
+    pub settings: &'a Settings,
+    pub batch: &'a Batch<'a>,
+}
+
+impl Steady<'_> {
+    pub fn demand(&self) -> Demand<'_> {
+        Demand { rate: self.fit.rate, sizes: &self.fit.sizes }
+    }
+
+    pub fn by_formula(&self, formula: Formula) -> Result<Option<Parameters>> {
+        let Settings { terms, target, .. } = *self.settings;
+        let item =
+            thesis::Item { demand: self.demand(), variance: self.fit.variance, terms, target };
+        Ok(item
+            .reorder_point(formula, self.batch)?
+            .map(|level| self.settings.parameters(level, None)))
+    }
+
+    pub fn solve(&self) -> Result<Parameters> {
+        let settings = self.settings;
+        match settings.policy {
+            Policy::Reorder | Policy::OrderUpTo => {
+                let (level, _) = reorder::search::solve(&self.reorder(), settings.target)?;
+                Ok(settings.parameters(level, None))
+            }
+            Policy::Perishable => {
+                let (item, allowed) =
+                    (self.perishable(), 1.0 - settings.target.min(HIGHEST_TARGET));
+                let best =
+                    perishable::search::cheapest(&item, Form::Full, Some(allowed), self.batch)?;
+                let quantity = settings.terms.pack.at_least(best.quantity);
+                Ok(Parameters {
+                    reorder_point: best.reorder_point,
+                    quantity,
+                    timer: best.timer.floor(),
+                })
+            }
+        }
+    }
+
+    pub fn evaluate(&self, parameters: Parameters) -> Result<Expected> {
+        let in_date = self.settings.share_in_date();
+        match self.settings.policy {
+            Policy::Reorder | Policy::OrderUpTo => {
+                let at = self.reorder().evaluate(parameters.reorder_point)?;
+                Ok(Expected {
+                    fill_rate: at.fill_rate * in_date,
+                    mean_stock: at.mean_stock,
+                    waste_rate: 0.0,
+                })
+            }
+            Policy::Perishable => {
+                let at = perishable::evaluate(
+                    &self.perishable(),
+                    parameters.perishable(),
+                    0,
+                    self.batch,
+                )?;
+                let [fill_rate, mean_stock, waste_rate] =
+                    [at.fill_rate, at.mean_stock, at.waste_rate].map(|own| own.value);
+                Ok(Expected { fill_rate, mean_stock, waste_rate })
+            }
+        }
+    }
+
+    fn reorder(&self) -> Model<'_> {
+        let (terms, batch) = (self.settings.terms, self.batch);
+        Model { demand: self.demand(), terms, effort: Effort::QUICK, seed: 0, batch }
+    }
+
+    fn perishable(&self) -> perishable::item::Item {
+        let Settings { terms, shelf_life, costs, .. } = *self.settings;
+        // Where stock costs nothing, the least of it is still wanted.
+        let costs = Costs { holding: costs.holding.max(1e-4 * costs.order + 1e-12), ..costs };
+        let (rate, ageing, gaps) = (self.demand().mean(), Ageing::Opening, Gaps::Exponential);
+        perishable::item::Item { rate, lead_time: terms.lead_time, shelf_life, costs, ageing, gaps }
+            .with_some_demand()
+    }
+}

@@ -1,0 +1,39 @@
+//! Drives a shelf through an endless stream of drawn lines, a stretch at a time.
+
+use std::iter::Peekable;
+
+use super::{Line, Observer, Service, Shelf, run};
+use crate::batch::Batch;
+use crate::outcome::Result;
+
+/// A simulation is cut into this many stretches, whose means give its standard errors.
+pub const STRETCHES: usize = 40;
+/// Lines and events between two looks at whether the call was cancelled.
+const STEPS_PER_CHECK: f64 = 1e6;
+
+pub struct Drive<'a, S, Lines: Iterator> {
+    pub shelf: S,
+    pub now: f64,
+    lines: Peekable<Lines>,
+    /// Lines and events per unit of time, roughly.
+    pace: f64,
+    batch: &'a Batch<'a>,
+}
+
+impl<'a, S: Shelf, Lines: Iterator<Item = Line>> Drive<'a, S, Lines> {
+    pub fn new(shelf: S, lines: Lines, pace: f64, batch: &'a Batch) -> Self {
+        Self { shelf, now: 0.0, lines: lines.peekable(), pace, batch }
+    }
+
+    pub fn advance(&mut self, duration: f64, observer: &mut impl Observer) -> Result<Service> {
+        let (end, mut service) = (self.now + duration, Service::default());
+        while self.now < end {
+            self.batch.check()?;
+            let until = end.min(self.now + STEPS_PER_CHECK / self.pace);
+            let lines = std::iter::from_fn(|| self.lines.next_if(|line| line.time < until));
+            service += run(&mut self.shelf, lines, (self.now, until), observer);
+            self.now = until;
+        }
+        Ok(service)
+    }
+}
