@@ -10,9 +10,10 @@ from invcore._core import __version__
 from invcore._errors import InputError
 
 if TYPE_CHECKING:
-    from invcore import perishable, reorder
+    from invcore import order_up_to, perishable, reorder
     from invcore._classification import classify
     from invcore._planning.backtest import Backtest, backtest
+    from invcore._planning.forecasts import forecast_errors, plan_from_forecasts
     from invcore._planning.plan import plan
     from invcore._planning.tradeoff import tradeoff
     from invcore._tables.sales import read_sales
@@ -23,20 +24,25 @@ __all__ = [
     "__version__",
     "backtest",
     "classify",
+    "forecast_errors",
+    "order_up_to",
     "perishable",
     "plan",
+    "plan_from_forecasts",
     "read_sales",
     "reorder",
     "tradeoff",
 ]
 
 # Loaded on first use, so that `import invcore` does not wait for NumPy and Polars.
-_MODELS = ("perishable", "reorder")
+_MODELS = ("order_up_to", "perishable", "reorder")
 _HOMES = {
     "Backtest": "_planning.backtest",
     "backtest": "_planning.backtest",
     "classify": "_classification",
+    "forecast_errors": "_planning.forecasts",
     "plan": "_planning.plan",
+    "plan_from_forecasts": "_planning.forecasts",
     "read_sales": "_tables.sales",
     "tradeoff": "_planning.tradeoff",
 }

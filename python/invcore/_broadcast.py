@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,27 +77,54 @@ class Broadcast:
         }
 
 
-def call(
-    kernel: Callable[..., dict[str, Any]], given: Mapping[str, object], *options: object
-) -> dict[str, Any]:
-    """Runs a kernel on named numbers. Plain ones bypass NumPy, which would cost more than most
+class Call:
+    """Named numbers, ready for a kernel. Plain ones bypass NumPy, which would cost more than most
     kernels do. A kernel reads NaN as an argument left out, so none may be passed on."""
-    plain = {
-        name: float(value)
-        for name, value in given.items()
-        if (type(value) is float and value == value) or (type(value) is int and abs(value) < 1e18)
-    }
-    if len(plain) == len(given):
-        table = kernel((None, plain), *options)
+
+    __slots__ = ("_batch", "_values")
+
+    def __init__(self, given: Mapping[str, object]) -> None:
+        self._batch: Broadcast | None = None
+        self._values: dict[str, Floats] = {
+            name: float(value)
+            for name, value in given.items()
+            if (type(value) is float and value == value)
+            or (type(value) is int and abs(value) < 1e18)
+        }
+        if len(self._values) == len(given):
+            return
+        arrays = {name: numbers(name, given[name]) for name in given if name not in self._values}
+        for name, array in arrays.items():
+            if np.isnan(array).any():
+                raise InputError(f"{name} must be a number, got nan")
+        self._batch = Broadcast(arrays)
+        self._values |= {name: self._batch[name] for name in arrays}
+
+    def run(self, kernel: Callable[..., dict[str, Any]], *options: object) -> dict[str, Any]:
+        if self._batch is not None:
+            return self._batch.results(kernel((self._batch.count, self._values), *options))
+        table = kernel((None, self._values), *options)
         table["status"] = _core.STATUSES[table["status"]]
         return table
-    arrays = {name: numbers(name, value) for name, value in given.items() if name not in plain}
-    for name, array in arrays.items():
-        if np.isnan(array).any():
-            raise InputError(f"{name} must be a number, got nan")
-    batch = Broadcast(arrays)
-    values = plain | {name: batch[name] for name in arrays}
-    return batch.results(kernel((batch.count, values), *options))
+
+    def add(self, name: str, result: Floats) -> None:
+        """Makes a result an argument of later runs."""
+        self._values[name] = result if isinstance(result, float) else result.ravel()
+
+
+class Deferred:
+    """A frozen result, some of whose fields cost far more than the rest, and wait to be read."""
+
+    def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
+        self.__dict__.update(known, _rest=rest)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> object:
+            if name not in self.__dataclass_fields__:
+                raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}")
+            self.__dict__.update({**self._rest(), **self.__dict__})
+            return self.__dict__[name]
 
 
 def code(name: str, value: object, choices: Sequence[str]) -> object:

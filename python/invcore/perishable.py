@@ -27,7 +27,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
 from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Flags, Floats, Statuses, Wholes, call, code
+from invcore._broadcast import Call, Flags, Floats, Statuses, Wholes, code
 from invcore._errors import InputError, one_of, shown
 
 __all__ = ["Erlang", "Evaluation", "Normal", "Solution", "evaluate", "simulate", "solve"]
@@ -117,7 +117,9 @@ def evaluate(
     costs = (order_cost, holding_cost, waste_cost, lost_sale_cost)
     given = _item(rate, lead_time, shelf_life, costs, ageing, gaps)
     given |= _policy(order_quantity, reorder_point, timer)
-    return Evaluation(**call(_core.perishable_evaluate, given, seed_of(seed), run_with(threads)))
+    return Evaluation(
+        **Call(given).run(_core.perishable_evaluate, seed_of(seed), run_with(threads))
+    )
 
 
 def solve(
@@ -154,7 +156,9 @@ def solve(
     given = _item(rate, lead_time, shelf_life, costs, ageing, gaps)
     if lost_sale_cost is None:
         given["fill_rate"] = 0.95 if fill_rate is None else fill_rate
-    return Solution(**call(_core.perishable_solve, given, form, seed_of(seed), run_with(threads)))
+    return Solution(
+        **Call(given).run(_core.perishable_solve, form, seed_of(seed), run_with(threads))
+    )
 
 
 def simulate(
@@ -189,7 +193,9 @@ def simulate(
     given = _item(rate, lead_time, shelf_life, costs, ageing, gaps)
     given |= _policy(order_quantity, reorder_point, timer)
     given |= {} if horizon is None else {"horizon": horizon}
-    return Evaluation(**call(_core.perishable_simulate, given, seed_of(seed), run_with(threads)))
+    return Evaluation(
+        **Call(given).run(_core.perishable_simulate, seed_of(seed), run_with(threads))
+    )
 
 
 def _item(

@@ -14,18 +14,18 @@ Arguments are scalars or arrays that broadcast, and results have the same shape:
 - `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import chain, pairwise
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
 from invcore._arguments import Run, run_with, seed_of
-from invcore._broadcast import Broadcast, Flags, Floats, Statuses, Wholes, codes, numbers
+from invcore._broadcast import Broadcast, Deferred, Flags, Floats, Statuses, Wholes, codes, numbers
 from invcore._buffers import ReorderItems, TermsArrays, offsets
 from invcore._errors import InputError, one_of, shown
 
@@ -59,7 +59,7 @@ class Evaluation:
 
 
 @dataclass(frozen=True, init=False)
-class Solution(Evaluation):
+class Solution(Deferred, Evaluation):
     """A reorder point and the true measures there, whichever method found it.
 
     `status` may also be "unreachable" (a target of 1 is solved for 0.999999), or
@@ -67,21 +67,6 @@ class Solution(Evaluation):
     """
 
     reorder_point: Wholes
-
-    def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
-        # A formula is far cheaper than its true measures, so those wait until they are read.
-        self.__dict__.update(known, _rest=rest)
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> object:
-            if name not in _MEASURES:
-                raise AttributeError(f"a Solution has no attribute {name!r}")
-            self.__dict__.update({**self._rest(), **self.__dict__})
-            return self.__dict__[name]
-
-
-_MEASURES = frozenset(measure.name for measure in fields(Evaluation)) - {"status"}
 
 
 @dataclass(frozen=True)

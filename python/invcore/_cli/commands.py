@@ -7,7 +7,14 @@ from typer import Argument, Option
 
 import invcore
 from invcore._cli.delivery import deliver
-from invcore._cli.options import option, policy_options, reading_options, sharing
+from invcore._cli.options import (
+    option,
+    policy_options,
+    reading_options,
+    sales_options,
+    sharing,
+    supply_options,
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -38,6 +45,9 @@ FillRate = Annotated[float, option("The share of units to serve at once: 0.95 or
 Methods = Annotated[
     list[str] | None,
     Option(metavar="NAME", help=f"Repeat to compare. {_METHODS}", show_default=_DEFAULT_METHOD),
+]
+OpenOrders = Annotated[
+    str | None, Option(metavar="FILE", help="Orders under way: sku, location, quantity, due_date.")
 ]
 Warmup = Annotated[int, option("Days of history before scoring starts.", "DAYS")]
 Refit = Annotated[int, option("Days between refits of the levels.", "DAYS|never")]
@@ -70,7 +80,7 @@ def demo(
 
 
 @app.command()
-@sharing(reading_options)
+@sharing(reading_options, sales_options)
 def classify(
     sales: Sales,
     output: Output = None,
@@ -89,7 +99,7 @@ def classify(
 
 
 @app.command()
-@sharing(policy_options, reading_options)
+@sharing(supply_options, policy_options, reading_options, sales_options)
 def plan(
     sales: Sales,
     fill_rate: FillRate = 0.95,
@@ -102,10 +112,7 @@ def plan(
             "By default the day after the last date.",
         ),
     ] = None,
-    open_orders: Annotated[
-        str | None,
-        Option(metavar="FILE", help="Orders under way: sku, location, quantity, due_date."),
-    ] = None,
+    open_orders: OpenOrders = None,
     output: Output = None,
     **shared: Any,
 ) -> None:
@@ -116,7 +123,7 @@ def plan(
 
 
 @app.command()
-@sharing(policy_options, reading_options)
+@sharing(supply_options, policy_options, reading_options, sales_options)
 def backtest(
     sales: Sales,
     fill_rate: FillRate = 0.95,
@@ -144,7 +151,7 @@ def backtest(
 
 
 @app.command()
-@sharing(policy_options, reading_options)
+@sharing(supply_options, policy_options, reading_options, sales_options)
 def tradeoff(
     sales: Sales,
     fill_rate: Annotated[
@@ -167,4 +174,47 @@ def tradeoff(
     }
     deliver(
         lambda *given, **options: [invcore.tradeoff(*given, **options)], sales, [output], shared
+    )
+
+
+@app.command()
+@sharing(supply_options, reading_options)
+def plan_from_forecasts(
+    forecasts: Annotated[
+        str,
+        Argument(
+            metavar="FORECASTS",
+            help="A row per item and period, with a forecast and its deviation (sd) or interval, "
+            "as statsforecast writes them. Choose among models with --column forecast=NAME.",
+        ),
+    ],
+    fill_rate: FillRate = 0.95,
+    history: Annotated[
+        str | None,
+        option(
+            "Past forecasts with actuals (y), and perhaps cutoffs, to measure errors on.", "FILE"
+        ),
+    ] = None,
+    interval: Annotated[
+        float | None, option("The share that the interval holds, unless its name says.", "SHARE")
+    ] = None,
+    period_ends: Annotated[
+        bool, option("A date is the last day of its period, not the first.", None, "--period-ends")
+    ] = False,
+    method: Annotated[str, option("gamma, or for comparison pdf or one_term.", "NAME")] = "gamma",
+    as_of: Annotated[
+        str | None, option("The first review. By default the first day forecast.", "DATE")
+    ] = None,
+    open_orders: OpenOrders = None,
+    output: Output = None,
+    **shared: Any,
+) -> None:
+    """Turn your own forecasts into order-up-to levels, and today's order."""
+    shared |= {"fill_rate": fill_rate, "history": history, "interval": interval, "method": method}
+    shared |= {"period_ends": period_ends, "as_of": as_of, "open_orders": open_orders}
+    deliver(
+        lambda *given, **options: [invcore.plan_from_forecasts(*given, **options)],
+        forecasts,
+        [output],
+        shared,
     )

@@ -12,7 +12,7 @@ from invcore._notes import log
 if TYPE_CHECKING:
     import polars as pl
 
-_INPUT_OPTIONS = ("items", "exclude", "open_orders")
+_INPUT_OPTIONS = ("items", "exclude", "open_orders", "history")
 
 
 def deliver(
@@ -31,7 +31,7 @@ def deliver(
     from invcore._tables.write import check_outputs, staged, write_table
 
     options = dict(shared)
-    guard, rejects = options.pop("formula_guard"), options.pop("rejects")
+    guard, rejects = options.pop("formula_guard"), options.pop("rejects", None)
     options["columns"] = column_roles(options.pop("column"))
     inputs = [sales, *(options.get(name) for name in _INPUT_OPTIONS)]
     if inputs.count("-") > 1:
@@ -39,7 +39,7 @@ def deliver(
     outputs = [None if output == "-" else output for output in outputs]
     check_outputs([*outputs, rejects], inputs)
     with staged([*outputs, rejects]) as (*drafts, rejects_draft):
-        tables = work(sales, rejects=rejects_draft, **options)
+        tables = work(sales, **options, **({"rejects": rejects_draft} if rejects else {}))
         for table, draft in zip(tables, drafts, strict=True):
             if draft is not None:
                 write_table(table, draft, formula_guard=guard)

@@ -37,7 +37,7 @@ _reading = partial(option, panel="Reading files")
 _running = partial(option, panel="Running")
 
 
-def policy_options(
+def supply_options(
     items: Annotated[
         str | None, _policy("Settings and stock per item. A filled cell beats the option.", "FILE")
     ] = None,
@@ -45,6 +45,13 @@ def policy_options(
     lead_time: Annotated[int, _policy("Days from ordering to serving customers.", "DAYS")] = 7,
     moq: Annotated[int, _policy("Minimum order quantity.", "UNITS")] = 1,
     ioq: Annotated[int, _policy("The step by which an order can grow beyond that.", "UNITS")] = 1,
+    lead_time_sd: Annotated[
+        float | None, _policy("For order-up-to: the lead time's standard deviation.", "DAYS")
+    ] = None,
+) -> None: ...
+
+
+def policy_options(
     shortage: Annotated[
         str,
         _policy(
@@ -62,9 +69,6 @@ def policy_options(
             "NAME",
         ),
     ] = "reorder",
-    lead_time_sd: Annotated[
-        float | None, _policy("For order-up-to: the lead time's standard deviation.", "DAYS")
-    ] = None,
     shelf_life: Annotated[
         int | None, _policy("Days for which a delivery can be sold, under any policy.", "DAYS")
     ] = None,
@@ -97,6 +101,20 @@ def policy_options(
 ) -> None: ...
 
 
+def sales_options(
+    totals: Annotated[
+        bool, _reading("Rows are period totals, not order lines.", None, "--totals")
+    ] = False,
+    quantity_scale: Annotated[
+        float | None,
+        _reading("Multiply quantities, then round: 1000 counts kilos in grams.", "FACTOR"),
+    ] = None,
+    rejects: Annotated[
+        str | None, _reading("List the sales rows set aside, with row number and reason.", "FILE")
+    ] = None,
+) -> None: ...
+
+
 def reading_options(
     column: Annotated[
         list[str] | None,
@@ -105,9 +123,6 @@ def reading_options(
             "ROLE=NAME",
         ),
     ] = None,
-    totals: Annotated[
-        bool, _reading("Rows are period totals, not order lines.", None, "--totals")
-    ] = False,
     encoding: Annotated[
         str | None, _reading("The code page of text that is not Unicode, such as cp1252.", "NAME")
     ] = None,
@@ -121,16 +136,9 @@ def reading_options(
         str | None,
         _reading("The shop's zone, such as Europe/Paris, for times given in another.", "NAME"),
     ] = None,
-    quantity_scale: Annotated[
-        float | None,
-        _reading("Multiply quantities, then round: 1000 counts kilos in grams.", "FACTOR"),
-    ] = None,
     sheet: Annotated[
         list[str] | None,
         _reading("The sheet to read, where several could be meant. Repeatable.", "NAME"),
-    ] = None,
-    rejects: Annotated[
-        str | None, _reading("List the sales rows set aside, with row number and reason.", "FILE")
     ] = None,
     formula_guard: Annotated[
         bool,

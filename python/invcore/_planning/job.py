@@ -67,7 +67,11 @@ class Job:
 
 
 def prepare(
-    sales: Any, items: Any, fill_rate: float, options: PlanOptions, before: date | None = None
+    sales: Any,
+    items: Any,
+    fill_rate: float,
+    options: PlanOptions,
+    before: date | None = None,
 ) -> Job:
     """Checks the options first, so that a slip in one costs no wait."""
     check_options(options, list(PlanOptions.__annotations__))
@@ -80,14 +84,14 @@ def prepare(
     run_with(options.get("threads"))
     exclude = options.get("exclude")
     check_outputs([options.get("rejects")], [sales, items, exclude])
-    lines = load_sales(sales, options)
+    lines = sales if isinstance(sales, SalesLines) else load_sales(sales, options)
     if before is not None:
         lines = _cut(lines, before)
     table = None if items is None else read_items(items, lines, options, unread)
     catalogue = arrange(lines, None if table is None else table.frame.select(KEYS))
     if exclude is not None:
         catalogue = _excluding(catalogue, exclude, lines, options)
-    settings = item_settings.resolve(catalogue, table, defaults)
+    settings = item_settings.resolve(catalogue, table, defaults, lines.content)
     if (settings["lead_time_sd"] > 0).any():
         settings = settings.with_columns(item_settings.lead_time_seeds(settings, seed))
     columns = frozenset(table.frame.columns if table else ())

@@ -11,17 +11,23 @@ METHODS = ("auto", "pooled", "exact", "current", *_core.FORMULAS)
 DEFAULT_METHOD = "auto"
 
 
-class PlanOptions(ReadOptions, total=False):
+class ForecastOptions(ReadOptions, total=False):
     """`plan` describes each key."""
 
     review_period: int
     lead_time: int
+    lead_time_sd: float | None
     moq: int
     ioq: int
+    threads: int | None
+
+
+class PlanOptions(ForecastOptions, total=False):
+    """`plan` describes each key."""
+
     shortage: Literal["lost", "backorder", "conditional"]
     lines: Literal["whole", "split"]
     policy: Literal["reorder", "order-up-to", "perishable"]
-    lead_time_sd: float | None
     shelf_life: int | None
     order_cost: float | None
     holding_cost: float | None
@@ -33,7 +39,6 @@ class PlanOptions(ReadOptions, total=False):
     exclude: Any
     rejects: FilePath | None
     seed: int
-    threads: int | None
     progress: bool
 
 

@@ -81,7 +81,7 @@ def plan(
     [('mug', 28, 12)]
     """
     one_of("method", method, METHODS)
-    today = _parse_day(as_of)
+    today = parse_day(as_of)
     check_outputs([options.get("rejects")], [open_orders])
     job = prepare(sales, items, fill_rate, options, before=today)
     job.require_inputs_of(method)
@@ -101,7 +101,7 @@ def plan(
     return like(sales, table.with_columns(pl.col("note").fill_null("")))
 
 
-def _parse_day(as_of: object) -> date | None:
+def parse_day(as_of: object) -> date | None:
     try:
         if isinstance(as_of, str | np.datetime64):
             as_of = datetime.fromisoformat(str(as_of).strip()[:26])

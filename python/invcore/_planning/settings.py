@@ -19,13 +19,16 @@ _CHEAPEST = 1e-3
 
 
 def resolve(
-    catalogue: Catalogue, items: SideTable | None, defaults: Mapping[str, float | None]
+    catalogue: Catalogue,
+    items: SideTable | None,
+    defaults: Mapping[str, float | None],
+    content: str,
 ) -> pl.DataFrame:
     """One row per item of the catalogue, with `conflicting` where its rows disagree."""
     settings = catalogue.items.with_columns(conflicting=False)
     given = []
     if items is not None:
-        _report_unmatched(catalogue, items)
+        _report_unmatched(catalogue, items, content)
         rows = _without_duplicates(items)
         _refuse_shared_stock(catalogue, items.name, rows)
         given = [name for name in defaults if name in rows.columns]
@@ -103,7 +106,7 @@ def _without_duplicates(items: SideTable) -> pl.DataFrame:
     return rows
 
 
-def _report_unmatched(catalogue: Catalogue, items: SideTable) -> None:
+def _report_unmatched(catalogue: Catalogue, items: SideTable, content: str) -> None:
     sold = catalogue.items.filter(np.diff(catalogue.buffers.item_offsets) > 0)
     by_item, by_sku = items.frame.filter(only_by(KEYS)), items.frame.filter(only_by(["sku"]))
     unmatched = pl.concat(
@@ -113,13 +116,13 @@ def _report_unmatched(catalogue: Catalogue, items: SideTable) -> None:
     if unmatched.height:
         unmatched = unmatched.sort("row")
         log.warning(
-            f"{items.name}: {counted(unmatched.height, 'row')} unmatched, with no sales: "
+            f"{items.name}: {counted(unmatched.height, 'row')} unmatched, with no {content}: "
             f"{listed(unmatched['sku'])}{_near_miss(unmatched, unlisted)}"
         )
     if unlisted.height:
         log.warning(
-            f"{items.name}: no row for {counted(unlisted.height, 'item')} with sales, where the "
-            f"options apply: {listed(unlisted['sku'].sort())}"
+            f"{items.name}: no row for {counted(unlisted.height, 'item')} with {content}, where "
+            f"the options apply: {listed(unlisted['sku'].sort())}"
         )
 
 

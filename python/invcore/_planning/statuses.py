@@ -23,6 +23,9 @@ MEANINGS = {
         "the shelf life is too short to last until the next delivery, so some days have no stock. "
         "It must span the review period; or for 'perishable', with one order open, the lead time"
     ),
+    "incoherent": "no demand could have these means and deviations over both spans",
+    "short_forecast": "the forecasts do not cover the lead time and a review period",
+    "few_errors": "the history has fewer than three spans to measure the error on",
     "duplicate_rows": "the items table has differing rows for this item; the last one counts",
 }
 

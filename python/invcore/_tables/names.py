@@ -144,6 +144,13 @@ ROLES = {
         ("qtyonorder quantityonorder onorderqty bestellbestand encommande enpedido inbestelling",)
     ),
     "backorders": Role(("backorder backordered backlog ruckstand reliquat naleveringen",)),
+    "forecast": Role(
+        ("yhat mean prediction predicted pointforecast forecastmean prognose prevision",)
+    ),
+    "sd": Role(("std stdev stddev sigma forecastsd standarddeviation deviation",)),
+    "upper": Role(("yhatupper hi high upperbound forecastupper",)),
+    "actual": Role(("y actuals observed",)),
+    "cutoff": Role(("origin madeon forecastorigin",)),
     "start": Role(("startdate from fromdate datefrom begin von debut desde inicio van", "date")),
     "end": Role(("enddate to todate dateto until through bis ende fin hasta tot einde",)),
 }

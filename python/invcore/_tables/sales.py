@@ -39,6 +39,8 @@ class SalesLines:
     frame: pl.DataFrame
     totals: bool
     rejects: pl.DataFrame
+    #: What messages call the lines, where they stand for something else.
+    content: str = "sales"
 
 
 def read_sales(

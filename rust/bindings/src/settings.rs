@@ -58,9 +58,12 @@ pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
         let (or_zero, or_never) =
             (|value| given(value).unwrap_or(0.0), |days| given(days).unwrap_or(f64::INFINITY));
         let [order, holding, waste] = [order, holding, waste].map(or_zero);
+        let fixed = terms([a, b, c, d, e, f])?;
+        // A lead time is never negative, so one of 0 on average cannot vary.
+        let lead_time_sd = if fixed.lead_time > 0.0 { or_zero(lead_time_sd) } else { 0.0 };
         Ok(Settings {
             policy: variant(policy)?,
-            terms: Terms { lead_time_sd: or_zero(lead_time_sd), ..terms([a, b, c, d, e, f])? },
+            terms: Terms { lead_time_sd, ..fixed },
             shelf_life: or_never(shelf_life),
             costs: Costs { order, holding, waste, lost_sale: 0.0 },
             seed: seed as u64,

@@ -6,6 +6,7 @@ pub mod conventions;
 pub mod demand;
 pub mod limits;
 pub mod math;
+pub mod order_up_to;
 pub mod outcome;
 pub mod perishable;
 pub mod planning;

@@ -83,4 +83,5 @@ pub enum Status {
     TooLarge,
     ShortShelfLife,
     NotWorthStocking,
+    Incoherent,
 }

@@ -8,6 +8,7 @@ pub mod pattern;
 pub mod sales;
 pub mod sampling;
 pub mod sizes;
+pub mod spans;
 pub mod stationarity;
 
 use crate::outcome::{Result, require};

@@ -1,6 +1,7 @@
 //! The gamma law fitted to a mean and a variance.
 
 use super::incomplete_gamma::{IncompleteGamma, Tails};
+use super::roots::invert_decreasing;
 
 /// Beyond this shape the deviation is lost in the rounding of the mean.
 const STEADIEST: f64 = 1e24;
@@ -58,6 +59,20 @@ impl Gamma {
             loss: (pull - room * upper).max(0.0),
             leftover: (pull + room * lower).max(0.0),
         }
+    }
+
+    /// By the cube of Wilson and Hilferty, from the normal quantile. NaN for no such law.
+    #[inline]
+    pub fn rough_quantile(mean: f64, variance: f64, z: f64) -> f64 {
+        let spread = variance.sqrt() / (3.0 * mean);
+        mean * (1.0 + spread * (z - spread)).powi(3)
+    }
+
+    pub fn quantile(&self, probability: f64) -> f64 {
+        if self.spread.is_none() {
+            return self.mean;
+        }
+        invert_decreasing(|level| self.cut(level).above, 1.0 - probability, self.mean)
     }
 
     /// E max(X - level, 0)^2.

@@ -126,7 +126,7 @@ impl IncompleteGamma {
 fn divergence(x: f64, shape: f64) -> f64 {
     let excess = (x - shape) / shape;
     if excess.abs() > 0.1 {
-        return excess - (x / shape).ln();
+        return excess - if excess > -0.5 { excess.ln_1p() } else { (x / shape).ln() };
     }
     let ratio = excess / (2.0 + excess);
     let odd_powers = [13.0, 11.0, 9.0, 7.0, 5.0, 3.0]

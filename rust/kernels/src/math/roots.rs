@@ -53,22 +53,19 @@ pub fn rising_through_zero(
 /// The least x >= 0 at which a decreasing function is at or below `value`.
 /// `scale` is a positive guess at its order of size.
 pub fn invert_decreasing(function: impl Fn(f64) -> f64, value: f64, scale: f64) -> f64 {
-    if function(0.0) <= value {
+    let excess = |x: f64| (x, function(x) - value);
+    let mut outside = excess(0.0);
+    if outside.1 <= 0.0 {
         return 0.0;
     }
-    let (mut low, mut high) = (0.0, scale);
-    while function(high) > value && high.is_finite() {
-        (low, high) = (high, 2.0 * high);
+    let mut inside = excess(scale);
+    while inside.1 > 0.0 && inside.0.is_finite() {
+        (outside, inside) = (inside, excess(2.0 * inside.0));
     }
-    for _ in 0..45 {
-        let middle = 0.5 * (low + high);
-        if function(middle) > value {
-            low = middle;
-        } else {
-            high = middle;
-        }
-    }
-    high
+    // Where the function rests at the value, its first point there is wanted.
+    let never_zero =
+        |(x, excess): (f64, f64)| (x, if excess == 0.0 { -f64::MIN_POSITIVE } else { excess });
+    boundary(|x| never_zero(excess(x)).1, never_zero(inside), outside, 1e-14 * scale)
 }
 
 #[cfg(test)]

@@ -11,6 +11,14 @@ pub struct Sample {
 }
 
 impl Sample {
+    pub fn add(&mut self, value: f64) {
+        *self = Self {
+            count: self.count + 1.0,
+            sum: self.sum + value,
+            squares: self.squares + value * value,
+        };
+    }
+
     pub fn mean(&self) -> f64 {
         self.sum / self.count
     }

@@ -7,11 +7,14 @@ use crate::batch::Batch;
 use crate::conventions::HIGHEST_TARGET;
 use crate::demand::Demand;
 use crate::demand::fit::Fit;
-use crate::outcome::Result;
+use crate::math::round_up;
+use crate::order_up_to::cycle::{Cycle, Method};
+use crate::outcome::{Error, Result};
 use crate::perishable::item::{Ageing, Costs, Form, Gaps};
 use crate::reorder::exact::{Effort, Model};
+use crate::reorder::terms::Terms;
 use crate::reorder::thesis::{self, Formula};
-use crate::{perishable, reorder};
+use crate::{limits, order_up_to, perishable, reorder};
 
 pub struct Steady<'a> {
     pub fit: &'a Fit,
@@ -36,7 +39,13 @@ impl Steady<'_> {
     pub fn solve(&self) -> Result<Parameters> {
         let settings = self.settings;
         match settings.policy {
-            Policy::Reorder | Policy::OrderUpTo => {
+            Policy::OrderUpTo => {
+                let level = Cycle::of(&self.order_up_to())
+                    .and_then(|cycle| cycle.level_for(settings.target, Method::Gamma));
+                let level = level.map(round_up).filter(|&level| level <= limits::REORDER_POINT);
+                Ok(settings.parameters(level.ok_or(Error::TooLarge)? - 1, None))
+            }
+            Policy::Reorder => {
                 let (level, _) = reorder::search::solve(&self.reorder(), settings.target)?;
                 Ok(settings.parameters(level, None))
             }
@@ -58,7 +67,20 @@ impl Steady<'_> {
     pub fn evaluate(&self, parameters: Parameters) -> Result<Expected> {
         let in_date = self.settings.share_in_date();
         match self.settings.policy {
-            Policy::Reorder | Policy::OrderUpTo => {
+            Policy::OrderUpTo => {
+                // Stock at the end of a day is stock at the start of one with a day's more lead time.
+                let (item, level) = (self.order_up_to(), parameters.starting_stock() as f64);
+                let later = order_up_to::item::Item { lead_time: item.lead_time + 1.0, ..item };
+                let [at, evening] = [item, later].map(|item| {
+                    order_up_to::measures::evaluate(&item, level, Method::Gamma).unwrap_or_default()
+                });
+                Ok(Expected {
+                    fill_rate: at.fill_rate * in_date,
+                    mean_stock: evening.mean_stock,
+                    waste_rate: 0.0,
+                })
+            }
+            Policy::Reorder => {
                 let at = self.reorder().evaluate(parameters.reorder_point)?;
                 Ok(Expected {
                     fill_rate: at.fill_rate * in_date,
@@ -83,6 +105,20 @@ impl Steady<'_> {
     fn reorder(&self) -> Model<'_> {
         let (terms, batch) = (self.settings.terms, self.batch);
         Model { demand: self.demand(), terms, effort: Effort::QUICK, seed: 0, batch }
+    }
+
+    fn order_up_to(&self) -> order_up_to::item::Item {
+        let Terms { review_period, lead_time, lead_time_sd, .. } = self.settings.terms;
+        let demand = order_up_to::item::Demand::Periods {
+            mean: self.demand().mean(),
+            variance: self.fit.variance,
+        };
+        order_up_to::item::Item {
+            demand,
+            review_period,
+            lead_time,
+            lead_variance: lead_time_sd * lead_time_sd,
+        }
     }
 
     fn perishable(&self) -> perishable::item::Item {

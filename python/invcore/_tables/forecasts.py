@@ -1,0 +1,173 @@
+"""Forecasts per item and period, in the long form that forecasting tools write."""
+
+import re
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import polars as pl
+
+from invcore._errors import counted, shown
+from invcore._notes import log
+from invcore._tables import wide
+from invcore._tables.cells import Cells
+from invcore._tables.headers import Layout, Matches
+from invcore._tables.options import ReadOptions
+from invcore._tables.raw import OVERFLOW, ROW, RawTable
+from invcore._tables.source import open_table
+from invcore._tables.text import as_text
+
+#: statsforecast's name for the end of an interval: AutoETS-hi-95.
+_BOUND = re.compile(r"(?i)(.+)[-_ ](lo|hi)[-_ ](\d+(?:\.\d+)?)")
+#: Whole numbers below this, where a date is due, count periods.
+_MOST_PERIODS = 10_000
+_LARGEST = 1e15
+_SERIES = ("sku", "location", "cutoff")
+
+
+@dataclass(frozen=True)
+class Forecasts:
+    name: str
+    #: `sku`, `location`, `cutoff`, `start` and `end` (days since 1970, the end not included) and
+    #: `forecast`, sorted; and `sd` and `actual` where given.
+    frame: pl.DataFrame
+    #: Periods are numbered and not dated. Each then counts as a day.
+    numbered: bool
+
+
+def read_forecasts(
+    source: Any,
+    options: ReadOptions,
+    *,
+    interval: float | None = None,
+    period_ends: bool = False,
+    past: bool = False,
+) -> Forecasts:
+    """`past` forecasts have actuals, and may have several cutoffs. They need no deviation."""
+    required = ["sku", "date", *(["actual"] if past else []), "forecast"]
+    optional = ["location", *(["cutoff"] if past else ["sd", "upper"])]
+    layout = Layout(required, optional, options.get("columns") or {})
+    table = open_table("history" if past else "forecasts", source, layout, options)
+    matches = layout.match(table.columns)
+    _find_model(table, layout, matches)
+    if not past:
+        interval = _find_interval(table, matches) or interval
+    cells = Cells.load(table, layout.require(table.name, table.columns, matches), options)
+    cells.refuse(OVERFLOW, cells.overflowing(), "no more cells than the header has")
+    filled = ~pl.select(pl.all_horizontal(cells.blank(role) for role in cells.columns)).to_series()
+    cells = Cells(table, cells.columns, cells.frame.filter(filled), options)
+    if cells.frame.is_empty():
+        raise table.error("there are no rows under the header, so no forecasts")
+    cells.refuse("sku", cells.codes("sku") == "", "a SKU")
+    numbered, days = _days(cells)
+    frame = pl.DataFrame([cells.frame[ROW], *days, *_amounts(cells, interval)]).with_columns(
+        sku=cells.codes("sku"),
+        location=cells.codes("location") if "location" in cells else pl.lit(""),
+        cutoff="cutoff" if "cutoff" in cells else pl.lit(None, pl.Int32),
+    )
+    return Forecasts(table.name, _with_periods(table, frame, period_ends), numbered)
+
+
+def _find_model(table: RawTable, layout: Layout, matches: Matches) -> None:
+    """Tools name the forecast's column after their model."""
+    chosen = layout.chosen.get("forecast")
+    if chosen is not None and chosen not in table.columns and "forecast" not in matches.found:
+        raise table.error(f"there is no column {shown(chosen)} for the forecast")
+    if "forecast" in matches.found or "forecast" in matches.rivals:
+        return
+    models = [
+        column
+        for column in table.columns
+        if column not in matches.found.values()
+        and not (_BOUND.fullmatch(column) or wide.is_bookkeeping(column) or column == "cutoff")
+        and wide.holds_numbers(table.sample[column], r"^-?[\d.,]+([eE][-+]?\d+)?$")
+    ]
+    if len(models) == 1:
+        matches.found["forecast"] = models[0]
+    elif models:
+        matches.rivals["forecast"] = models
+
+
+def _find_interval(table: RawTable, matches: Matches) -> float | None:
+    """The share that the model's interval holds, if its name says. The nearest to 95% is used."""
+    bounds = {
+        column: float(name[3]) / 100
+        for column in table.columns
+        if (name := _BOUND.fullmatch(column))
+        and (name[1], name[2].lower()) == (matches.found.get("forecast"), "hi")
+    }
+    if bounds and "upper" not in matches.found:
+        matches.found["upper"] = min(bounds, key=lambda column: abs(bounds[column] - 0.95))
+    return bounds.get(matches.found.get("upper", ""))
+
+
+def _days(cells: Cells) -> tuple[bool, list[pl.Series]]:
+    roles = [role for role in ("date", "cutoff") if role in cells]
+    numbers = [as_text(cells.frame[role]).cast(pl.Int32, strict=False) for role in roles]
+    numbered = all((one.abs() < _MOST_PERIODS).fill_null(False).all() for one in numbers)
+    days = numbers if numbered else [one.to_physical() for one in cells.days(*roles)]
+    for role, values in zip(roles, days, strict=True):
+        cells.refuse(role, values.is_null(), "a date")
+    return numbered, [values.alias(role) for role, values in zip(roles, days, strict=True)]
+
+
+def _amounts(cells: Cells, interval: float | None) -> list[pl.Series]:
+    """An empty cell stays empty, and leaves the spans that need it without an answer."""
+    amounts = {}
+    for role in ("forecast", "actual", "sd", "upper"):
+        if role in cells:
+            amounts[role] = cells.numbers(role).fill_nan(None)
+            fits = (amounts[role].abs() <= _LARGEST).fill_null(False)
+            cells.refuse(role, ~fits & ~cells.blank(role), "a number")
+    upper = amounts.pop("upper", None)
+    if upper is not None and "sd" not in amounts:
+        if interval is None or not 0 < interval < 1:
+            cause = "say which share the interval holds, such as --interval 0.8"
+            raise cells.table.error(cause, cells.columns["upper"])
+        # The upper end alone, since tools often cut the lower one off at 0.
+        amounts["sd"] = (upper - amounts["forecast"]) / NormalDist().inv_cdf(0.5 + interval / 2)
+    if negative := int((amounts["forecast"] < 0).sum()):
+        log.warning(f"{cells.table.name}: {counted(negative, 'negative forecast')} taken as 0")
+    amounts["forecast"] = amounts["forecast"].clip(lower_bound=0)
+    return [values.alias(role) for role, values in amounts.items()]
+
+
+def _period(table: RawTable, frame: pl.DataFrame) -> tuple[int, str]:
+    """As long as the shortest step between an item's dates, in days or calendar months."""
+    same_series = pl.all_horizontal(pl.col(key).eq_missing(pl.col(key).shift()) for key in _SERIES)
+    step = pl.when(same_series).then(pl.col("date").diff())
+    if (repeated := frame.filter(step == 0)).height:
+        cause = f"{shown(repeated['sku'][0])} has two forecasts for one period, or one day"
+        raise table.error(cause, row=repeated[ROW][0])
+    ahead = (pl.col("date") - pl.col("cutoff")).clip(lower_bound=1)
+    days = frame.select(pl.coalesce(step.min(), ahead.min(), 1)).item()
+    dates = frame["date"].cast(pl.Date)
+    same_day = dates.dt.day().n_unique() == 1 or _are_month_ends(dates)
+    return (round(days / 30.4), "month") if days >= 28 and same_day else (days, "day")
+
+
+def _are_month_ends(dates: pl.Series) -> bool:
+    return (dates == dates.dt.month_end()).all()
+
+
+def _with_periods(table: RawTable, frame: pl.DataFrame, period_ends: bool) -> pl.DataFrame:
+    frame = frame.sort(*_SERIES, "date", ROW)
+    count, unit = _period(table, frame)
+    ends_given = period_ends or (unit == "month" and _are_month_ends(frame["date"].cast(pl.Date)))
+    length = f"{count}{'mo' if unit == 'month' else 'd'}"
+    if length != "1d":
+        edge = "last" if ends_given else "first"
+        log.info(f"{table.name}: periods of {counted(count, unit)}, dated with their {edge} day")
+
+    def bounds(name: str) -> tuple[pl.Expr, pl.Expr]:
+        edge = (pl.col(name) + int(ends_given)).cast(pl.Int32).cast(pl.Date)
+        start, end = (
+            (edge.dt.offset_by(f"-{length}"), edge)
+            if ends_given
+            else (edge, edge.dt.offset_by(length))
+        )
+        return start.to_physical(), end.to_physical()
+
+    start, end = bounds("date")
+    # A cutoff names the last period that was known, so forecasting starts at its end.
+    return frame.with_columns(start=start, end=end, cutoff=bounds("cutoff")[1]).drop(ROW, "date")
