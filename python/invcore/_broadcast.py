@@ -29,7 +29,7 @@ def numbers(name: str, value: object) -> NDArray[np.float64]:
     raise InputError(f"{name} must be a number or an array of numbers, got {shown(value)}")
 
 
-def codes(name: str, value: object, choices: Sequence[str]) -> NDArray[np.uint8]:
+def _codes(name: str, value: object, choices: Sequence[str]) -> NDArray[np.uint8]:
     """Each word as its place among the choices."""
     words = np.asarray(value, dtype=object)
     places = [choices.index(one_of(name, word, choices)) for word in words.flat]
@@ -41,7 +41,7 @@ def _status_names(codes: NDArray[np.uint8]) -> NDArray[np.str_]:
     return _STATUSES[codes] if codes.any() else np.broadcast_to(_STATUSES[0], codes.shape)
 
 
-class Broadcast:
+class _Broadcast:
     """Arguments broadcast to one shape, each as a flat array of that length or of length 1."""
 
     def __init__(self, arguments: Mapping[str, NDArray[Any]]) -> None:
@@ -84,7 +84,7 @@ class Call:
     __slots__ = ("_batch", "_values")
 
     def __init__(self, given: Mapping[str, object]) -> None:
-        self._batch: Broadcast | None = None
+        self._batch: _Broadcast | None = None
         self._values: dict[str, Floats] = {
             name: float(value)
             for name, value in given.items()
@@ -97,7 +97,7 @@ class Call:
         for name, array in arrays.items():
             if np.isnan(array).any():
                 raise InputError(f"{name} must be a number, got nan")
-        self._batch = Broadcast(arrays)
+        self._batch = _Broadcast(arrays)
         self._values |= {name: self._batch[name] for name in arrays}
 
     def run(self, kernel: Callable[..., dict[str, Any]], *options: object) -> dict[str, Any]:
@@ -107,9 +107,11 @@ class Call:
         table["status"] = _core.STATUSES[table["status"]]
         return table
 
-    def add(self, name: str, result: Floats) -> None:
+    def add(self, name: str, result: Floats | Wholes) -> None:
         """Makes a result an argument of later runs."""
-        self._values[name] = result if isinstance(result, float) else result.ravel()
+        self._values[name] = (
+            result.astype(np.float64).ravel() if isinstance(result, np.ndarray) else float(result)
+        )
 
 
 class Deferred:
@@ -128,7 +130,7 @@ class Deferred:
 
 
 def code(name: str, value: object, choices: Sequence[str]) -> object:
-    """As `codes`, but one word gives a plain number."""
+    """As `_codes`, but one word gives a plain number."""
     if isinstance(value, str):
         return choices.index(one_of(name, value, choices))
-    return codes(name, value, choices)
+    return _codes(name, value, choices)

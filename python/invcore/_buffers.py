@@ -9,6 +9,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 #: The number of items, or None for scalars; and their numbers by name.
 Arguments = tuple[int | None, dict[str, float | Floats]]
+#: One law of line sizes as `(size, weight)`; or offsets into the sizes and weights of many.
+SizeLaws = list[tuple[float, float]] | tuple[Integers, Floats, Floats]
 
 
 class SalesBuffers(NamedTuple):
@@ -16,30 +18,12 @@ class SalesBuffers(NamedTuple):
     item_offsets: Integers
     days: NDArray[np.int32]
     quantities: NDArray[np.uint32]
+    #: Days until each line is due. Empty where due dates are not used.
+    windows: NDArray[np.uint16]
     #: The days that have totals, in order. None for order lines.
     period_days: NDArray[np.int32] | None
     calendars: list[list[tuple[int, int]]]
     calendar_of_item: NDArray[np.uint32]
-
-
-class TermsArrays(NamedTuple):
-    review_period: Floats
-    lead_time: Floats
-    moq: Floats
-    ioq: Floats
-    shortage: NDArray[np.uint8]
-    lines: NDArray[np.uint8]
-
-
-class ReorderItems(NamedTuple):
-    items: int
-    rate: Floats
-    law_offsets: Integers
-    sizes: Floats
-    weights: Floats
-    law_of_item: Integers
-    terms: TermsArrays
-    seed: int
 
 
 def offsets(lengths: Integers | list[int]) -> Integers:

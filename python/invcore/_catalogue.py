@@ -80,13 +80,16 @@ def arrange(sales: SalesLines, listed_items: pl.DataFrame | None = None) -> Cata
             f"beyond the limit of {_core.MAX_DAYS:,} days"
         )
     numbered = items.select(keys).with_row_index("item")
+    due = ["due_date"] if "due_date" in lines.columns else []
+    window = (pl.col("due_date") - day).dt.total_days().fill_null(0).clip(0, _core.MAX_DAYS)
     lines = (
         lines.lazy()
         .join(numbered.lazy(), on=keys, maintain_order="left")
-        .select("item", "date", "quantity")
+        .select("item", "date", "quantity", *due)
         .sort("item", "date", maintain_order=True)
         .select(
             "item",
+            *(window.cast(pl.UInt16) for _ in due),
             day=(day - first_date).dt.total_days().cast(pl.Int32),
             quantity=pl.col("quantity").clip(upper_bound=_core.MAX_LINE_SIZE).cast(pl.UInt32),
         )
@@ -97,6 +100,7 @@ def arrange(sales: SalesLines, listed_items: pl.DataFrame | None = None) -> Cata
         item_offsets=offsets(np.bincount(lines["item"].to_numpy(), minlength=items.height)),
         days=lines["day"].to_numpy(),
         quantities=lines["quantity"].to_numpy(),
+        windows=lines["due_date"].to_numpy() if due else np.empty(0, np.uint16),
         period_days=lines["day"].unique().sort().to_numpy() if sales.totals else None,
         calendars=[[]],
         calendar_of_item=np.zeros(items.height, np.uint32),

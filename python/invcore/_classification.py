@@ -41,7 +41,7 @@ def classify(
     scheme = whole("depth", depth, 2, 100), number("threshold", threshold, 0, 1)
     early_weeks, run = whole("early_weeks", early_weeks, 2, _core.MAX_DAYS // 7), run_with(threads)
     check_outputs([rejects], [sales])
-    lines = load_sales(sales, check_options(options))
+    lines = load_sales(sales, check_options(options), due_dates=False)
     catalogue = arrange(lines)
     buffers, end = catalogue.buffers, catalogue.last_day + 1
     sizes = _core.classify_sizes(buffers, end, scheme, run)

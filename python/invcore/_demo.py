@@ -10,6 +10,8 @@ FIRST_DATE = date(2025, 1, 6)
 DAYS = 364
 #: Each shop's custom, against that of an average one.
 SHOPS = {"Harbour": 1.6, "Market Square": 1.0, "Old Town": 0.8, "Station": 0.35}
+#: Days until a web order is due, and the share of customers who choose each.
+_WEB_WINDOWS = {0: 0.1, 1: 0.2, 2: 0.15, 3: 0.1, 5: 0.1, 7: 0.15, 10: 0.08, 14: 0.08, 21: 0.04}
 _WEEKDAYS = np.array([0.7, 0.8, 0.9, 1.0, 1.3, 1.7, 0.6])
 
 
@@ -26,6 +28,9 @@ class _Range:
     unit_cost: float
     #: The day of the year on which it sells best, if it has a season.
     peak: int | None = None
+
+    def sku(self, number: int) -> str:
+        return f"{self.name}-{number:02}"
 
 
 _RANGES = (
@@ -46,11 +51,25 @@ def retailer(seed: int) -> tuple[pl.DataFrame, pl.DataFrame]:
         for number in range(1, products.skus + 1):
             popularity = products.lines_per_day * random.lognormal(0, 0.6)
             for shop, custom in SHOPS.items():
-                keys = {"sku": f"{products.name}-{number:02}", "location": shop}
+                keys = {"sku": products.sku(number), "location": shop}
                 lines = _draw_lines(random, products, popularity * custom)
                 sales.append(pl.DataFrame(keys).join(lines, how="cross", maintain_order="right"))
                 items.append(keys | _item(random, products, popularity * custom))
     return pl.concat(sales).sort("date", maintain_order=True), pl.DataFrame(items)
+
+
+def web_shop(seed: int) -> pl.DataFrame:
+    """A year's orders for the same products, each for a day that the customer chose."""
+    random = np.random.default_rng([seed, 1])
+    orders = pl.concat(
+        _draw_lines(random, products, 2 * products.lines_per_day * random.lognormal(0, 0.6)).select(
+            pl.lit(products.sku(number)).alias("sku"), pl.all()
+        )
+        for products in _RANGES
+        for number in range(1, products.skus + 1)
+    ).sort("date", maintain_order=True)
+    windows = random.choice(list(_WEB_WINDOWS), orders.height, p=list(_WEB_WINDOWS.values()))
+    return orders.with_columns(due_date=orders["date"].to_numpy() + windows)
 
 
 def _draw_lines(random: np.random.Generator, products: _Range, rate: float) -> pl.DataFrame:

@@ -14,24 +14,23 @@ Arguments are scalars or arrays that broadcast, and results have the same shape:
 - `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, pairwise
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
-from invcore._arguments import Run, run_with, seed_of
-from invcore._broadcast import Broadcast, Deferred, Flags, Floats, Statuses, Wholes, codes, numbers
-from invcore._buffers import ReorderItems, TermsArrays, offsets
-from invcore._errors import InputError, one_of, shown
+from invcore._arguments import run_with, seed_of
+from invcore._broadcast import Call, Deferred, Flags, Floats, Statuses, Wholes, code
+from invcore._buffers import SizeLaws
+from invcore._errors import one_of
+from invcore._sizes import Sizes, size_laws
 
 __all__ = ["Evaluation", "Simulation", "Solution", "evaluate", "simulate", "solve"]
 
-_Sizes = Mapping[int, float] | Sequence[Mapping[int, float]]
 _Shortage = Literal["lost", "backorder", "conditional"] | Sequence[str] | NDArray[np.str_]
 _Lines = Literal["whole", "split"] | Sequence[str] | NDArray[np.str_]
 
@@ -88,7 +87,7 @@ class Simulation:
 def evaluate(
     *,
     rate: ArrayLike,
-    sizes: _Sizes,
+    sizes: Sizes,
     review_period: ArrayLike,
     lead_time: ArrayLike,
     reorder_point: ArrayLike,
@@ -110,14 +109,14 @@ def evaluate(
     (0.8, 6.56, True)
     """
     terms = (review_period, lead_time, moq, ioq, shortage, lines)
-    batch, items = _batch(rate, sizes, terms, seed, reorder_point=reorder_point)
-    return Evaluation(**_measures_at(batch, items, batch["reorder_point"], run_with(threads)))
+    call, laws = _call(rate, sizes, terms, reorder_point=reorder_point)
+    return Evaluation(**call.run(_core.reorder_evaluate, laws, seed_of(seed), run_with(threads)))
 
 
 def solve(
     *,
     rate: ArrayLike,
-    sizes: _Sizes,
+    sizes: Sizes,
     review_period: ArrayLike,
     lead_time: ArrayLike,
     fill_rate: ArrayLike = 0.95,
@@ -143,19 +142,19 @@ def solve(
     """
     one_of("method", method, _METHODS)
     terms = (review_period, lead_time, moq, ioq, shortage, lines)
-    batch, items = _batch(rate, sizes, terms, seed, fill_rate=fill_rate)
-    run = run_with(threads)
+    call, laws = _call(rate, sizes, terms, fill_rate=fill_rate)
+    seed, run = seed_of(seed), run_with(threads)
     if method == "exact":
-        return Solution(_measures(batch, _core.reorder_solve(items, batch["fill_rate"], run)), None)
-    found = _core.reorder_formula(items, batch["fill_rate"], method, run)
-    levels = found["reorder_point"].astype(np.float64)
-    return Solution(batch.results(found), partial(_measures_at, batch, items, levels, run))
+        return Solution(call.run(_core.reorder_solve, laws, seed, run), None)
+    found = call.run(_core.reorder_formula, laws, method, run)
+    call.add("reorder_point", found["reorder_point"])
+    return Solution(found, partial(call.run, _core.reorder_evaluate, laws, seed, run))
 
 
 def simulate(
     *,
     rate: ArrayLike,
-    sizes: _Sizes,
+    sizes: Sizes,
     review_period: ArrayLike,
     lead_time: ArrayLike,
     reorder_point: ArrayLike,
@@ -180,68 +179,24 @@ def simulate(
     """
     terms = (review_period, lead_time, moq, ioq, shortage, lines)
     span = {} if horizon is None else {"horizon": horizon}
-    batch, items = _batch(rate, sizes, terms, seed, reorder_point=reorder_point, **span)
-    horizons = batch["horizon"] if span else None
-    table = _core.reorder_simulate(items, batch["reorder_point"], horizons, run_with(threads))
-    return Simulation(**batch.results(table))
+    call, laws = _call(rate, sizes, terms, reorder_point=reorder_point, **span)
+    return Simulation(**call.run(_core.reorder_simulate, laws, seed_of(seed), run_with(threads)))
 
 
-def _batch(
-    rate: object, sizes: object, terms: tuple[object, ...], seed: int, **more: object
-) -> tuple[Broadcast, ReorderItems]:
-    *amounts, shortage, lines = terms
-    given = {"rate": rate, **dict(zip(TermsArrays._fields, amounts, strict=False)), **more}
-    laws, law_of_item = _size_laws(sizes)
-    batch = Broadcast(
-        {name: numbers(name, value) for name, value in given.items()}
-        | {
-            "sizes": law_of_item,
-            "shortage": codes("shortage", shortage, _core.SHORTAGES),
-            "lines": codes("lines", lines, _core.LINES),
-        }
-    )
-    line_sizes = numbers("the keys of sizes", list(chain.from_iterable(laws)))
-    weights = numbers("the weights in sizes", [weight for law in laws for weight in law.values()])
-    if line_sizes.ndim != 1 or weights.ndim != 1:
-        raise InputError(f"sizes must map single numbers to single numbers, got {shown(sizes)}")
-    return batch, ReorderItems(
-        items=batch.count,
-        rate=batch["rate"],
-        law_offsets=offsets([len(law) for law in laws]),
-        sizes=line_sizes,
-        weights=weights,
-        law_of_item=batch["sizes"],
-        terms=TermsArrays(*(batch[name] for name in TermsArrays._fields)),
-        seed=seed_of(seed),
-    )
-
-
-def _size_laws(sizes: object) -> tuple[list[Mapping[int, float]], NDArray[np.int64]]:
-    """The distinct mappings, and the place among them of each item's."""
-    if isinstance(sizes, Mapping):
-        return [sizes], np.zeros((), np.int64)
-    per_item = np.asarray(sizes, dtype=object)
-    laws = {id(law): law for law in per_item.flat}
-    if not all(isinstance(law, dict | Mapping) for law in laws.values()):
-        raise InputError(
-            f"sizes must map line size to weight, as in {{2: 0.7, 4: 0.3}}; got {shown(sizes)}"
-        )
-    places = {identity: place for place, identity in enumerate(laws)}
-    law_of_item = np.fromiter(map(places.__getitem__, map(id, per_item.flat)), np.int64)
-    return list(laws.values()), law_of_item.reshape(per_item.shape)
-
-
-def _measures_at(
-    batch: Broadcast, items: ReorderItems, levels: NDArray[np.float64], run: Run
-) -> dict[str, Any]:
-    table = _core.reorder_evaluate(items, levels, run)
-    del table["reorder_point"]
-    return _measures(batch, table)
-
-
-def _measures(batch: Broadcast, table: dict[str, NDArray[Any]]) -> dict[str, Any]:
-    chances, bounds = table["stock_distribution"], offsets(table.pop("stock_levels")).tolist()
-    chances.flags.writeable = False
-    laws = (chances[start:end] for start, end in pairwise(bounds))
-    table["stock_distribution"] = np.fromiter(laws, dtype=object, count=batch.count)
-    return batch.results(table)
+def _call(
+    rate: object, sizes: object, terms: tuple[object, ...], **more: object
+) -> tuple[Call, SizeLaws]:
+    review_period, lead_time, moq, ioq, shortage, lines = terms
+    laws, law_of_item = size_laws(sizes)
+    given = {
+        "rate": rate,
+        "review_period": review_period,
+        "lead_time": lead_time,
+        "moq": moq,
+        "ioq": ioq,
+        **more,
+        "sizes": law_of_item,
+        "shortage": code("shortage", shortage, _core.SHORTAGES),
+        "lines": code("lines", lines, _core.LINES),
+    }
+    return Call(given), laws

@@ -65,12 +65,17 @@ def policy_options(
         str,
         _policy(
             "reorder: order packs at a reorder point. order-up-to: top up to a level. "
-            "perishable: order at a reorder point or by a timer, checked all day.",
+            "perishable: order at a reorder point or by a timer, checked all day. "
+            "order-window: promise each line for its due_date, and buy what is due late in time.",
             "NAME",
         ),
     ] = "reorder",
+    reviews_per_order: Annotated[
+        float | None,
+        _policy("For order-window: reviews between orders. By default from the costs, or 1.", "N"),
+    ] = None,
     shelf_life: Annotated[
-        int | None, _policy("Days for which a delivery can be sold, under any policy.", "DAYS")
+        int | None, _policy("Days for which a delivery can be sold.", "DAYS")
     ] = None,
     order_cost: Annotated[float | None, _policy("The cost of placing an order.", "AMOUNT")] = None,
     holding_cost: Annotated[

@@ -16,7 +16,7 @@ from invcore._errors import InputError, counted, listed, one_of
 from invcore._notes import log
 from invcore._planning import settings as item_settings
 from invcore._planning.options import PlanOptions, item_defaults
-from invcore._planning.policies import POLICIES, REORDER, Policy, foreign_settings
+from invcore._planning.policies import ORDER_WINDOW, POLICIES, REORDER, Policy, foreign_settings
 from invcore._progress import showing
 from invcore._tables.options import check_options
 from invcore._tables.sales import SalesLines, load_sales
@@ -84,7 +84,11 @@ def prepare(
     run_with(options.get("threads"))
     exclude = options.get("exclude")
     check_outputs([options.get("rejects")], [sales, items, exclude])
-    lines = sales if isinstance(sales, SalesLines) else load_sales(sales, options)
+    lines = (
+        sales
+        if isinstance(sales, SalesLines)
+        else load_sales(sales, options, due_dates=policy is ORDER_WINDOW)
+    )
     if before is not None:
         lines = _cut(lines, before)
     table = None if items is None else read_items(items, lines, options, unread)
@@ -98,7 +102,22 @@ def prepare(
     job = Job(lines, catalogue, settings, columns, options, policy)
     if policy.name == "perishable":
         _check_perishable(job)
+    if policy is ORDER_WINDOW:
+        _check_order_window(job)
     return job
+
+
+def _check_order_window(job: Job) -> None:
+    if "due_date" not in job.sales.frame.columns:
+        raise InputError(
+            f"{job.sales.name}: the policy 'order-window' needs a due_date column, and none was "
+            "recognised. Name it with --column due_date=NAME"
+        )
+    if job.gives("shelf_life"):
+        raise InputError(
+            "the policy 'order-window' takes no shelf_life, since expiry could break a promise. "
+            "To plan without the items table's, say --column shelf_life=none"
+        )
 
 
 def _check_perishable(job: Job) -> None:

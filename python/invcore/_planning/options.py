@@ -27,7 +27,8 @@ class PlanOptions(ForecastOptions, total=False):
 
     shortage: Literal["lost", "backorder", "conditional"]
     lines: Literal["whole", "split"]
-    policy: Literal["reorder", "order-up-to", "perishable"]
+    policy: Literal["reorder", "order-up-to", "perishable", "order-window"]
+    reviews_per_order: float | None
     shelf_life: int | None
     order_cost: float | None
     holding_cost: float | None

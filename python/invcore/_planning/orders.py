@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from invcore import _core
@@ -10,7 +11,7 @@ from invcore._catalogue import KEYS
 from invcore._errors import InputError, counted, listed
 from invcore._notes import log
 from invcore._planning.job import Job
-from invcore._planning.policies import min_and_max
+from invcore._planning.policies import ORDER_WINDOW, min_and_max
 from invcore._planning.settings import refuse_without_location
 from invcore._tables.side_tables import read_open_orders
 
@@ -26,9 +27,11 @@ def order_columns(
             log.warning("the items table gives no on_hand, so the plan has no order_now")
         return None
     policy = job.policy_of(method)
+    committed = [_committed(job, today)] if policy is ORDER_WINDOW else []
+    owed = pl.sum_horizontal("backorders", *committed)
     stock = _with_cover(job, open_orders, today).with_columns(
         *plan.select("reorder_point", *policy.parameters),
-        position=pl.col("on_hand") + pl.col("cover") - pl.col("backorders").fill_null(0),
+        position=pl.col("on_hand") + pl.col("cover") - owed,
         on_order=pl.col("cover"),
     )
     orders = _core.orders(job.arguments(method, stock))
@@ -48,8 +51,20 @@ def order_columns(
         pl.Series("order_now", orders, nan_to_null=True).cast(pl.Int64),
         *min_and_max(),
         position=pl.col("position").cast(pl.Int64),
+        **{units.name: units for units in committed},
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
     )
+
+
+def _committed(job: Job, today: date) -> pl.Series:
+    """Units of the sales that are still to ship, and due before the next review's order arrives."""
+    buffers = job.catalogue.buffers
+    days_left = buffers.days + buffers.windows - job.catalogue.day_of(today)
+    lines = np.flatnonzero(days_left >= 0)
+    items = np.searchsorted(buffers.item_offsets, lines, side="right") - 1
+    cover = (job.settings["lead_time"] + job.settings["review_period"]).to_numpy()
+    units = buffers.quantities[lines] * (days_left[lines] < cover[items])
+    return pl.Series("committed", np.bincount(items, units, len(cover))).cast(pl.Int64)
 
 
 def _with_cover(job: Job, open_orders: Any, today: date) -> pl.DataFrame:

@@ -56,9 +56,12 @@ def plan(
         lines: "whole" (the default: who wants four does not take three) or "split".
         policy: "reorder" (the default) orders packs at a reorder point, "order-up-to" tops up to
             a `level`, and "perishable" orders an `order_quantity` at a reorder point or a `timer`.
+            "order-window" promises each line for its `due_date`, and tops up to `order_up_to`.
+        reviews_per_order: For "order-window", the mean number of reviews between orders. By
+            default it follows from `order_cost` and `holding_cost`, or is 1.
         lead_time_sd: For "order-up-to", the standard deviation of the lead time.
-        shelf_life: Days for which a delivery can be sold, its first included. Under any policy,
-            older stock is thrown away.
+        shelf_life: Days for which a delivery can be sold, its first included. Older stock is
+            thrown away. Every policy but "order-window" takes it.
         order_cost: Per order. With the next two, it sets the order quantity of "perishable".
         holding_cost: Per unit and day.
         waste_cost: Per unit thrown away; by default the item's `unit_cost`.

@@ -42,9 +42,16 @@ _ALL = (
         settings=frozenset({"days_since_delivery"}),
         measures=("waste_rate",),
     ),
+    Policy(
+        "order-window",
+        {"order_up_to": _TOP},
+        {"quantity": (pl.col("order_up_to") - _POINT).clip(lower_bound=1)},
+        frozenset({"reorder_point", "order_up_to"}),
+        settings=frozenset({"reviews_per_order"}),
+    ),
 )
 POLICIES = {policy.name: policy for policy in _ALL}
-REORDER = POLICIES["reorder"]
+REORDER, ORDER_WINDOW = POLICIES["reorder"], POLICIES["order-window"]
 
 
 def named_parameters(policy: Policy) -> list[pl.Expr]:

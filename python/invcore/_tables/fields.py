@@ -107,6 +107,8 @@ FIELDS: dict[str, Amount | Share | Choice | Day] = {
     "waste_cost": Amount(0, _UNITS, is_whole=False),
     "level": Amount(0, _UNITS),
     "order_quantity": Amount(0, _core.MAX_PACK),
+    "order_up_to": Amount(0, _UNITS),
+    "reviews_per_order": Amount(1, _core.MAX_DAYS, is_whole=False),
     "timer": Amount(0, _core.MAX_DAYS),
     "days_since_delivery": Amount(0, _core.MAX_DAYS),
     "on_hand": Amount(-_UNITS, _UNITS),

@@ -132,6 +132,8 @@ ROLES = {
     "waste_cost": Role(("disposalcost spoilagecost",)),
     "level": Role(("orderuptolevel",)),
     "order_quantity": Role(),
+    "order_up_to": Role(),
+    "reviews_per_order": Role(),
     "timer": Role(),
     "days_since_delivery": Role(),
     "on_hand": Role(

@@ -9,7 +9,7 @@ from typing import Any, Unpack
 import polars as pl
 
 from invcore import _core
-from invcore._errors import listed, shown
+from invcore._errors import counted, listed, shown
 from invcore._notes import log
 from invcore._tables import dates, set_aside, wide
 from invcore._tables.cells import Cells
@@ -75,21 +75,25 @@ def read_sales(
     [('007', datetime.date(2026, 1, 31), 2)]
     """
     check_outputs([rejects], [path])
-    sales = load_sales(path, check_options({**options, "columns": columns}))
+    sales = load_sales(path, check_options({**options, "columns": columns}), due_dates=True)
     if rejects is not None:
         write_table(sales.rejects, rejects)
     marker = {"is_period_total": True} if sales.totals else {}
     return like(path, sales.frame.with_columns(**marker))
 
 
-def load_sales(source: Any, options: ReadOptions) -> SalesLines:
+def load_sales(source: Any, options: ReadOptions, *, due_dates: bool) -> SalesLines:
+    """Work that has no use for `due_dates` must not lose a line for a wrong one."""
     layout = Layout(("sku", "date"), _OPTIONAL, options.get("columns") or {}, insist=True)
     table = open_table("sales", source, layout, options)
     matches = layout.match(table.columns)
     cells = wide.lengthen(table, matches, options)
     is_wide = cells is not None
     if cells is None:
-        cells = Cells.load(table, _long_columns(table, layout, matches), options)
+        columns = _long_columns(table, layout, matches)
+        if not due_dates:
+            columns.pop("due_date", None)
+        cells = Cells.load(table, columns, options)
     if cells.frame.is_empty():
         raise table.error("there are no rows under the header, so no sales")
     lines = _parse(cells)
@@ -99,6 +103,8 @@ def load_sales(source: Any, options: ReadOptions) -> SalesLines:
         reasons = set_aside.mark(reasons, sums.arg_true(), Reason.TOTALS)
     set_aside.refuse_if_unreadable(cells, reasons)
     lines, reasons = _in_whole_units(cells, lines, reasons)
+    if "due_date" in cells:
+        reasons = _check_due_dates(cells, lines, reasons)
     rejects = set_aside.rejects_table(cells, reasons)
     if rejects.height == lines.height:
         raise table.error(f"no sales are left; set aside {set_aside.describe(cells, rejects)}")
@@ -234,6 +240,19 @@ def _in_whole_units(
     huge = (rounded > _core.MAX_LINE_SIZE) & reasons.is_null()
     reasons = set_aside.mark(reasons, huge.arg_true(), Reason.HUGE)
     return lines, set_aside.mark_wild_dates(lines["date"], reasons)
+
+
+def _check_due_dates(cells: Cells, lines: pl.DataFrame, reasons: pl.Series) -> pl.Series:
+    missing = lines["due_date"].is_null() & reasons.is_null()
+    if missing.any():
+        unreadable = cells.frame["due_date"].filter(missing & ~cells.blank("due_date"))
+        example = f" ({unreadable.len():,} unreadable, such as {listed(unreadable.head(1))})"
+        log.warning(
+            f"{cells.table.name}: {counted(int(missing.sum()), 'line')} with no due date"
+            f"{example if unreadable.len() else ''}, taken as due at once"
+        )
+    early = (lines["due_date"] < lines["date"].cast(pl.Date)) & reasons.is_null()
+    return set_aside.mark(reasons, early.arg_true(), Reason.DUE_EARLY)
 
 
 def _merge_orders(lines: pl.DataFrame) -> pl.DataFrame:

@@ -34,6 +34,7 @@ class Reason(StrEnum):
     RETURN = "return (negative quantity)"
     HUGE = f"quantity above the limit of {_core.MAX_LINE_SIZE:,}"
     WILD_DATE = "date far from all others"
+    DUE_EARLY = "due date before the order date"
 
 
 REASON = pl.Enum([reason.value for reason in Reason])
@@ -162,7 +163,8 @@ def mark(reasons: pl.Series, indices: pl.Series, reason: Reason) -> pl.Series:
 def rejects_table(cells: Cells, reasons: pl.Series) -> pl.DataFrame:
     """The rows set aside, with their cells as they were written."""
     rows = cells.frame.with_columns(reasons).filter(pl.col("reason").is_not_null())
-    roles = [role for role in ("sku", "location", "date", "quantity") if role in rows.columns]
+    shown_roles = ("sku", "location", "date", "quantity", "due_date")
+    roles = [role for role in shown_roles if role in rows.columns]
     head = [rows[ROW].cast(pl.Int64).alias("row"), rows["reason"].cast(pl.String)]
     return pl.DataFrame([*head, *(as_text(rows[role]) for role in roles)])
 

@@ -24,7 +24,8 @@ from invcore._tables.write import FORMULA
 
 #: A plan can be read back as an items table; these columns of it are results.
 _PLAN_RESULTS = (
-    "pattern method safetystock fillrate meanstock status note ordernow min max position wasterate"
+    "pattern method safetystock fillrate meanstock status note ordernow min max position "
+    "wasterate committed"
 )
 
 

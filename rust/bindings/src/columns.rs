@@ -1,8 +1,8 @@
 //! Arrays on their way in and out.
 
 use invcore_kernels::math::ratio::Estimate;
-use invcore_kernels::outcome::{Error, Result, whole};
-use numpy::{Element, PyArray1, PyReadonlyArray1};
+use invcore_kernels::outcome::{Error, Result};
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use strum::VariantArray;
@@ -31,18 +31,6 @@ impl<'a, T: Element + Copy> Column<'a, T> {
     #[inline]
     pub fn at(&self, item: usize) -> T {
         self.0[item.min(self.0.len() - 1)]
-    }
-}
-
-impl Column<'_, f64> {
-    pub fn whole(&self, item: usize, name: &str) -> Result<i64> {
-        whole(name, self.at(item))
-    }
-}
-
-impl Column<'_, u8> {
-    pub fn variant<T: VariantArray + Copy>(&self, item: usize) -> Result<T> {
-        variant(f64::from(self.at(item)))
     }
 }
 
@@ -97,6 +85,17 @@ impl<'py, 'a, Row> Table<'py, 'a, Row> {
     pub fn add_estimate(&self, name: &str, estimate: impl Fn(&'a Row) -> Estimate) -> PyResult<()> {
         self.add(name, |row| estimate(row).value)?;
         self.add(&format!("{name}_se"), |row| estimate(row).standard_error)
+    }
+
+    /// A read-only array for each row.
+    pub fn add_arrays(&self, name: &str, values: impl Fn(&'a Row) -> &'a [f64]) -> PyResult<()> {
+        let py = self.columns.py();
+        let array = |row| {
+            let array = PyArray1::from_slice(py, values(row));
+            array.readwrite().make_nonwriteable();
+            array.into_any().unbind()
+        };
+        self.add(name, array)
     }
 
     /// Any number of values per row, laid end to end.

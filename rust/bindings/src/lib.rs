@@ -4,7 +4,9 @@ mod arguments;
 mod call;
 mod classification;
 mod columns;
+mod laws;
 mod order_up_to;
+mod order_window;
 mod perishable;
 mod planning;
 mod reorder;
@@ -13,6 +15,9 @@ mod settings;
 
 use invcore_kernels::conventions::Lines;
 use invcore_kernels::limits;
+use invcore_kernels::order_window::continuous::Law;
+use invcore_kernels::order_window::periodic::Method;
+use invcore_kernels::order_window::shelf::Rule;
 use invcore_kernels::outcome::Status;
 use invcore_kernels::perishable::item::{Ageing, Form};
 use invcore_kernels::planning::policy::Policy;
@@ -35,22 +40,24 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_PACK", limits::PACK)?;
     module.add("MAX_REORDER_POINT", limits::REORDER_POINT)?;
     module.add("MAX_DAYS", limits::DAYS)?;
-    module.add_function(wrap_pyfunction!(classification::classify_sizes, module)?)?;
-    module.add_function(wrap_pyfunction!(classification::test_stationarity, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::order_up_to_evaluate, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::order_up_to_solve, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::order_up_to_solve_cycle, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::order_up_to_simulate, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::span_sums, module)?)?;
-    module.add_function(wrap_pyfunction!(order_up_to::incomplete_gamma, module)?)?;
-    module.add_function(wrap_pyfunction!(perishable::perishable_evaluate, module)?)?;
-    module.add_function(wrap_pyfunction!(perishable::perishable_solve, module)?)?;
-    module.add_function(wrap_pyfunction!(perishable::perishable_simulate, module)?)?;
-    module.add_function(wrap_pyfunction!(planning::plan, module)?)?;
-    module.add_function(wrap_pyfunction!(planning::backtest, module)?)?;
-    module.add_function(wrap_pyfunction!(reorder::reorder_evaluate, module)?)?;
-    module.add_function(wrap_pyfunction!(reorder::reorder_solve, module)?)?;
-    module.add_function(wrap_pyfunction!(planning::orders, module)?)?;
-    module.add_function(wrap_pyfunction!(reorder::reorder_formula, module)?)?;
-    module.add_function(wrap_pyfunction!(reorder::reorder_simulate, module)?)
+    module.add("WINDOWS", order_window::WINDOWS)?;
+    module.add("PROMISE_RULES", Rule::VARIANTS)?;
+    module.add("TARGET_LAWS", Law::VARIANTS)?;
+    module.add("WINDOW_METHODS", Method::VARIANTS)?;
+    macro_rules! export {
+        ($($home:ident: $($function:ident),+;)+) => {
+            $($(module.add_function(wrap_pyfunction!(self::$home::$function, module)?)?;)+)+
+        };
+    }
+    export! {
+        classification: classify_sizes, test_stationarity;
+        order_up_to: order_up_to_evaluate, order_up_to_solve, order_up_to_solve_cycle,
+            order_up_to_simulate, span_sums, incomplete_gamma;
+        order_window: window_split, window_rates, window_evaluate_continuous,
+            window_solve_continuous, window_solve_periodic, window_simulate, window_available;
+        perishable: perishable_evaluate, perishable_solve, perishable_simulate;
+        planning: plan, backtest, orders;
+        reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
+    }
+    Ok(())
 }

@@ -1,203 +1,120 @@
 //! Bindings of the (R,s,nQ) model.
 
-use invcore_kernels::batch::{Batch, Offsets};
 use invcore_kernels::conventions::{DO_NOT_STOCK, check_reorder_point, check_target, status_of};
 use invcore_kernels::demand::Demand;
-use invcore_kernels::demand::sizes::SizeLaw;
-use invcore_kernels::math::ratio::Estimate;
-use invcore_kernels::outcome::{Error, Result, Status, unless_too_large};
+use invcore_kernels::outcome::{Result, Status, whole};
 use invcore_kernels::reorder::exact::{Effort, Model};
 use invcore_kernels::reorder::measures::Measures;
 use invcore_kernels::reorder::search;
-use invcore_kernels::reorder::simulation::{Simulated, simulate};
-use invcore_kernels::reorder::terms::{Pack, Terms};
+use invcore_kernels::reorder::simulation::simulate;
 use invcore_kernels::reorder::thesis::{self, Formula};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::call::{Run, parse, to_python};
-use crate::columns::{Array, Column, Table};
+use crate::arguments::{Answers, Arguments, joined};
+use crate::call::{Run, parse};
+use crate::columns::{Table, given};
+use crate::laws::GivenSizes;
+use crate::settings::{TERMS, terms};
 
-#[derive(FromPyObject)]
-pub struct TermsArrays<'py> {
-    review_period: Array<'py, f64>,
-    lead_time: Array<'py, f64>,
-    moq: Array<'py, f64>,
-    ioq: Array<'py, f64>,
-    shortage: Array<'py, u8>,
-    lines: Array<'py, u8>,
+/// Runs `work` on each item's model, and its two further arguments.
+fn each_item<'py, T: Send + Default>(
+    (arguments, sizes, seed, run): (Arguments<'py>, GivenSizes, u64, Run),
+    [first, second]: [&str; 2],
+    work: impl Fn(Model, [f64; 2]) -> Result<(Status, T)> + Sync,
+) -> PyResult<Answers<'py, T>> {
+    let (laws, names) = (sizes.laws()?, joined::<10>(&TERMS, &["rate", "sizes", first, second]));
+    arguments.map(&run, names, |[own @ .., rate, law, first, second], batch| {
+        let (demand, effort) = (Demand::new(rate, laws.at(law)?)?, Effort::THOROUGH);
+        work(Model { demand, terms: terms(own)?, effort, seed, batch }, [first, second])
+    })
 }
 
-impl TermsArrays<'_> {
-    /// Gives each item's terms, and can be used without the GIL.
-    pub fn borrow(
-        &self,
-        items: usize,
-    ) -> PyResult<impl Fn(usize) -> Result<Terms> + Sync + use<'_>> {
-        let (review_period, lead_time) =
-            (Column::new(&self.review_period, items)?, Column::new(&self.lead_time, items)?);
-        let (moq, ioq) = (Column::new(&self.moq, items)?, Column::new(&self.ioq, items)?);
-        let (shortage, lines) =
-            (Column::new(&self.shortage, items)?, Column::new(&self.lines, items)?);
-        Ok(move |item| {
-            let pack = Pack::new(moq.whole(item, "moq")?, ioq.whole(item, "ioq")?)?;
-            Terms::new(
-                review_period.at(item),
-                lead_time.at(item),
-                pack,
-                shortage.variant(item)?,
-                lines.variant(item)?,
-            )
-        })
-    }
+fn level(value: f64) -> Result<i64> {
+    check_reorder_point(whole("reorder_point", value)?)
 }
 
-#[derive(FromPyObject)]
-pub struct Items<'py> {
-    #[pyo3(attribute("items"))]
-    count: usize,
-    rate: Array<'py, f64>,
-    law_offsets: Array<'py, i64>,
-    sizes: Array<'py, f64>,
-    weights: Array<'py, f64>,
-    law_of_item: Array<'py, i64>,
-    terms: TermsArrays<'py>,
-    seed: u64,
-}
-
-impl Items<'_> {
-    /// Runs `work` on each item. None marks one that is too large.
-    fn map<T: Send>(
-        &self,
-        py: Python,
-        run: &Run,
-        work: impl Fn(usize, Model) -> Result<T> + Sync,
-    ) -> PyResult<Vec<Option<T>>> {
-        let (count, seed) = (self.count, self.seed);
-        let (rate, law_of_item) =
-            (Column::new(&self.rate, count)?, Column::new(&self.law_of_item, count)?);
-        let (sizes, weights) = (self.sizes.as_slice()?, self.weights.as_slice()?);
-        let offsets = Offsets::new(self.law_offsets.as_slice()?, sizes.len().min(weights.len()))
-            .map_err(to_python)?;
-        let terms = self.terms.borrow(count)?;
-        let law =
-            |index| SizeLaw::new(offsets.range(index).map(|term| (sizes[term], weights[term])));
-        run.call(py, |batch: &Batch| {
-            let laws = (0..offsets.count()).map(law).collect::<Result<Vec<_>>>()?;
-            let solve = |item| {
-                let sizes = laws.get(law_of_item.at(item) as usize);
-                let demand = Demand::new(
-                    rate.at(item),
-                    sizes.ok_or(Error::Invalid("no sizes given".into()))?,
-                )?;
-                work(
-                    item,
-                    Model { demand, terms: terms(item)?, effort: Effort::THOROUGH, seed, batch },
-                )
-            };
-            batch.map(count, |item| {
-                unless_too_large(solve(item)).map_err(|error| error.naming(item, count))
-            })
-        })
-    }
-}
-
-/// An item with no answer is not stocked: it has a status, and every measure is 0.
-fn measures_table<'py>(
-    py: Python<'py>,
-    rows: &[Option<(i64, Status, Measures)>],
+fn with_measures<'py, T>(
+    table: Table<'py, '_, T>,
+    of: fn(&T) -> &Measures,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let unanswered = (DO_NOT_STOCK, Status::TooLarge, Measures::default());
-    let rows: Vec<_> = rows.iter().map(|row| row.as_ref().unwrap_or(&unanswered)).collect();
-    let table = Table::new(py, &rows);
-    table.add("reorder_point", |(reorder_point, ..)| *reorder_point)?;
-    table.add("status", |(_, status, _)| *status as u8)?;
-    table.add("fill_rate", |(.., at)| at.fill_rate)?;
-    table.add("line_fill_rate", |(.., at)| at.line_fill_rate)?;
-    table.add("ready_rate", |(.., at)| at.ready_rate)?;
-    table.add("mean_stock", |(.., at)| at.mean_stock)?;
-    table.add("exact", |(.., at)| at.exact)?;
-    table.add("stock_levels", |(.., at)| at.stock_distribution.len() as i64)?;
-    table.add_flat("stock_distribution", |(.., at)| at.stock_distribution.iter().copied())?;
+    table.add("fill_rate", |row| of(row).fill_rate)?;
+    table.add("line_fill_rate", |row| of(row).line_fill_rate)?;
+    table.add("ready_rate", |row| of(row).ready_rate)?;
+    table.add("mean_stock", |row| of(row).mean_stock)?;
+    table.add("exact", |row| of(row).exact)?;
+    table.add_arrays("stock_distribution", |row| &of(row).stock_distribution)?;
     Ok(table.columns)
 }
 
 #[pyfunction]
 pub fn reorder_evaluate<'py>(
-    py: Python<'py>,
-    items: Items<'py>,
-    reorder_point: Array<'py, f64>,
+    arguments: Arguments<'py>,
+    sizes: GivenSizes<'py>,
+    seed: u64,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let reorder_point = Column::new(&reorder_point, items.count)?;
-    let rows = items.map(py, &run, |item, model| {
-        let level = check_reorder_point(reorder_point.whole(item, "reorder_point")?)?;
-        Ok((level, Status::Ok, model.evaluate(level)?))
-    })?;
-    measures_table(py, &rows)
+    let work = |model: Model, [at, _]: [f64; 2]| Ok((Status::Ok, model.evaluate(level(at)?)?));
+    let answers = each_item((arguments, sizes, seed, run), ["reorder_point", ""], work)?;
+    with_measures(answers.table()?, |measures| measures)
 }
 
+/// An item with no answer is not stocked: it has a status, and every measure is 0.
 #[pyfunction]
 pub fn reorder_solve<'py>(
-    py: Python<'py>,
-    items: Items<'py>,
-    fill_rate: Array<'py, f64>,
+    arguments: Arguments<'py>,
+    sizes: GivenSizes<'py>,
+    seed: u64,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let fill_rate = Column::new(&fill_rate, items.count)?;
-    let rows = items.map(py, &run, |item, model| {
-        let target = check_target("fill_rate", fill_rate.at(item))?;
-        let (level, measures) = search::solve(&model, target)?;
-        Ok((level, status_of(target), measures))
-    })?;
-    measures_table(py, &rows)
+    let answers =
+        each_item((arguments, sizes, seed, run), ["fill_rate", ""], |model, [target, _]| {
+            let (level, measures) = search::solve(&model, check_target("fill_rate", target)?)?;
+            Ok((status_of(target), (Some(level), measures)))
+        })?;
+    let table = answers.table()?;
+    table.add("reorder_point", |(level, _)| level.unwrap_or(DO_NOT_STOCK))?;
+    with_measures(table, |(_, measures)| measures)
 }
 
 /// Reorder points by one of the thesis's formulas, without their measures.
 #[pyfunction]
 pub fn reorder_formula<'py>(
-    py: Python<'py>,
-    items: Items<'py>,
-    fill_rate: Array<'py, f64>,
+    arguments: Arguments<'py>,
+    sizes: GivenSizes<'py>,
     formula: &str,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let formula: Formula = parse(formula)?;
-    let fill_rate = Column::new(&fill_rate, items.count)?;
-    let rows = items.map(py, &run, |item, Model { demand, terms, batch, .. }| {
-        let target = check_target("fill_rate", fill_rate.at(item))?;
-        let level = thesis::Item { demand, variance: demand.variance(), terms, target }
-            .reorder_point(formula, batch)?;
-        Ok(level.map_or((DO_NOT_STOCK, Status::NotApplicable), |level| (level, status_of(target))))
-    })?;
-    let table = Table::new(py, &rows);
-    table.add("reorder_point", |row| row.map_or(DO_NOT_STOCK, |(level, _)| level))?;
-    table.add("status", |row| row.map_or(Status::TooLarge, |(_, status)| status) as u8)?;
+    let answers =
+        each_item((arguments, sizes, 0, run), ["fill_rate", ""], |model, [target, _]| {
+            let (Model { demand, terms, batch, .. }, target) =
+                (model, check_target("fill_rate", target)?);
+            let item = thesis::Item { demand, variance: demand.variance(), terms, target };
+            let level = item.reorder_point(formula, batch)?;
+            Ok((level.map_or(Status::NotApplicable, |_| status_of(target)), level))
+        })?;
+    let table = answers.table()?;
+    table.add("reorder_point", |level| level.unwrap_or(DO_NOT_STOCK))?;
     Ok(table.columns)
 }
 
 #[pyfunction]
 pub fn reorder_simulate<'py>(
-    py: Python<'py>,
-    items: Items<'py>,
-    reorder_point: Array<'py, f64>,
-    horizon: Option<Array<'py, f64>>,
+    arguments: Arguments<'py>,
+    sizes: GivenSizes<'py>,
+    seed: u64,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let reorder_point = Column::new(&reorder_point, items.count)?;
-    let horizon = horizon.as_ref().map(|horizon| Column::new(horizon, items.count)).transpose()?;
-    let rows = items.map(py, &run, |item, Model { demand, terms, seed, batch, .. }| {
-        let level = check_reorder_point(reorder_point.whole(item, "reorder_point")?)?;
-        simulate(demand, terms, level, horizon.map(|horizon| horizon.at(item)), seed, batch)
+    let names = ["reorder_point", "horizon"];
+    let answers = each_item((arguments, sizes, seed, run), names, |model, [at, horizon]| {
+        let Model { demand, terms, batch, .. } = model;
+        Ok((Status::Ok, simulate(demand, terms, level(at)?, given(horizon), seed, batch)?))
     })?;
-    let table = Table::new(py, &rows);
-    table.add("status", |row| if row.is_some() { Status::Ok } else { Status::TooLarge } as u8)?;
-    let add = |name, measure: fn(&Simulated) -> Estimate| {
-        table.add_estimate(name, |row| row.as_ref().map(measure).unwrap_or_default())
-    };
-    add("fill_rate", |run| run.fill_rate)?;
-    add("line_fill_rate", |run| run.line_fill_rate)?;
-    add("ready_rate", |run| run.ready_rate)?;
-    add("mean_stock", |run| run.mean_stock)?;
+    let table = answers.table()?;
+    table.add_estimate("fill_rate", |run| run.fill_rate)?;
+    table.add_estimate("line_fill_rate", |run| run.line_fill_rate)?;
+    table.add_estimate("ready_rate", |run| run.ready_rate)?;
+    table.add_estimate("mean_stock", |run| run.mean_stock)?;
     Ok(table.columns)
 }

@@ -13,6 +13,7 @@ pub struct SalesBuffers<'py> {
     item_offsets: Array<'py, i64>,
     days: Array<'py, i32>,
     quantities: Array<'py, u32>,
+    windows: Array<'py, u16>,
     /// The days that have totals, in order. None for order lines.
     period_days: Option<Array<'py, i32>>,
     /// Each a list of `(first day, day after the last)` to leave out.
@@ -28,6 +29,7 @@ impl SalesBuffers<'_> {
         let (calendars, of_item) =
             (self.calendars.iter().map(calendar).collect(), self.calendar_of_item.as_slice()?);
         let period_days = self.period_days.as_ref().map(|days| days.as_slice()).transpose()?;
+        let windows = self.windows.as_slice()?;
         Sales::new(
             self.sku_offsets.as_slice()?,
             self.item_offsets.as_slice()?,
@@ -35,7 +37,7 @@ impl SalesBuffers<'_> {
             self.quantities.as_slice()?,
             period_days.map(|first_days| Periods { first_days }),
         )
-        .and_then(|sales| sales.with_calendars(calendars, of_item))
+        .and_then(|sales| sales.with_windows(windows)?.with_calendars(calendars, of_item))
         .map_err(to_python)
     }
 }

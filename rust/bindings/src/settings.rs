@@ -17,7 +17,7 @@ pub fn terms([review_period, lead_time, moq, ioq, shortage, lines]: [f64; 6]) ->
     Terms::new(review_period, lead_time, pack, variant(shortage)?, variant(lines)?)
 }
 
-const OTHERS: [&str; 16] = [
+const OTHERS: [&str; 17] = [
     "policy",
     "target_fill_rate",
     "min_fill_rate",
@@ -28,6 +28,7 @@ const OTHERS: [&str; 16] = [
     "order_cost",
     "holding_cost",
     "waste_cost",
+    "reviews_per_order",
     "min_safety_stock",
     "fixed_safety_stock",
     "fixed_reorder_point",
@@ -37,7 +38,7 @@ const OTHERS: [&str; 16] = [
 ];
 
 pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
-    columns.collect(joined::<22>(&TERMS, &OTHERS), |values| {
+    columns.collect(joined::<23>(&TERMS, &OTHERS), |values| {
         let [
             a,
             b,
@@ -53,7 +54,7 @@ pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
             seed,
             values @ ..,
         ] = values;
-        let [shelf_life, order, holding, waste, values @ ..] = values;
+        let [shelf_life, order, holding, waste, reviews_per_order, values @ ..] = values;
         let [min_safety, fixed_safety, fixed_level, reorder_point, quantity, timer] = values;
         let (or_zero, or_never) =
             (|value| given(value).unwrap_or(0.0), |days| given(days).unwrap_or(f64::INFINITY));
@@ -66,6 +67,7 @@ pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
             terms: Terms { lead_time_sd, ..fixed },
             shelf_life: or_never(shelf_life),
             costs: Costs { order, holding, waste, lost_sale: 0.0 },
+            reviews_per_order: given(reviews_per_order),
             seed: seed as u64,
             target,
             insurance: Insurance {

@@ -7,6 +7,7 @@ pub mod demand;
 pub mod limits;
 pub mod math;
 pub mod order_up_to;
+pub mod order_window;
 pub mod outcome;
 pub mod perishable;
 pub mod planning;

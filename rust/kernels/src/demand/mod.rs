@@ -10,6 +10,7 @@ pub mod sampling;
 pub mod sizes;
 pub mod spans;
 pub mod stationarity;
+pub mod windows;
 
 use crate::outcome::{Result, require};
 use sizes::SizeLaw;

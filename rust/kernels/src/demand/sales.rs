@@ -14,6 +14,8 @@ pub struct Sales<'a> {
     items: Offsets<'a>,
     days: &'a [i32],
     quantities: &'a [u32],
+    /// Days until each line is due. Empty when all are due at once.
+    windows: &'a [u16],
     calendars: Vec<Calendar>,
     /// Empty when every item has the first calendar.
     calendar_of_item: &'a [u32],
@@ -69,7 +71,16 @@ impl<'a> Sales<'a> {
         let in_order = |item| days[items.range(item)].is_sorted();
         require!((0..items.count()).all(in_order), "each item's lines must be sorted by day");
         let calendars = vec![Calendar::default()];
-        Ok(Self { skus, items, days, quantities, calendars, calendar_of_item: &[], totals })
+        let (windows, calendar_of_item) = (&[], &[]);
+        Ok(Self { skus, items, days, quantities, windows, calendars, calendar_of_item, totals })
+    }
+
+    pub fn with_windows(self, windows: &'a [u16]) -> Result<Self> {
+        require!(
+            windows.is_empty() || windows.len() == self.days.len(),
+            "every line must have a window, or none"
+        );
+        Ok(Self { windows, ..self })
     }
 
     pub fn with_calendars(self, calendars: Vec<Calendar>, of_item: &'a [u32]) -> Result<Self> {
@@ -99,7 +110,8 @@ impl<'a> Sales<'a> {
         let calendar = self.calendar_of_item.get(item).map_or(0, |&index| index as usize);
         History {
             days: &self.days[lines.clone()],
-            quantities: &self.quantities[lines],
+            quantities: &self.quantities[lines.clone()],
+            windows: self.windows.get(lines).unwrap_or_default(),
             calendar: &self.calendars[calendar],
         }
     }
@@ -114,6 +126,7 @@ impl<'a> Sales<'a> {
 pub struct History<'a> {
     pub days: &'a [i32],
     pub quantities: &'a [u32],
+    windows: &'a [u16],
     pub calendar: &'a Calendar,
 }
 
@@ -127,9 +140,11 @@ impl<'a> History<'a> {
             bound *= 4;
         }
         let count = self.days[..bound.min(self.days.len())].partition_point(|&sold| sold < day);
-        let taken =
-            Self { days: &self.days[..count], quantities: &self.quantities[..count], ..*self };
+        let (days, quantities) = (&self.days[..count], &self.quantities[..count]);
+        let (windows, later) = self.windows.split_at_checked(count).unwrap_or_default();
+        let taken = Self { days, quantities, windows, ..*self };
         (self.days, self.quantities) = (&self.days[count..], &self.quantities[count..]);
+        self.windows = later;
         taken
     }
 
@@ -143,8 +158,13 @@ impl<'a> History<'a> {
         self.days.iter().zip(self.quantities).map(|(&day, &quantity)| Line::on_day(day, quantity))
     }
 
+    pub fn lines_with_windows(self) -> impl Iterator<Item = Line> + 'a {
+        let windows = self.windows.iter().copied().chain(std::iter::repeat(0));
+        self.lines().zip(windows).map(|(line, days)| Line { window: f64::from(days), ..line })
+    }
+
     pub fn observed_lines(self) -> impl Iterator<Item = Line> + 'a {
-        self.lines().filter(|line| self.calendar.is_observed(line.time as i32))
+        self.lines_with_windows().filter(|line| self.calendar.is_observed(line.time as i32))
     }
 
     /// The median size, rounded up.

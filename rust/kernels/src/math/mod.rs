@@ -5,6 +5,7 @@ pub mod gamma;
 pub mod incomplete_gamma;
 pub mod normal;
 pub mod poisson;
+pub mod quadrature;
 pub mod ratio;
 pub mod ridge;
 pub mod roots;

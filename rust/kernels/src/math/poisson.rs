@@ -1,5 +1,7 @@
 //! Poisson terms and tails that do not underflow.
 
+use super::incomplete_gamma::IncompleteGamma;
+
 const NEGLIGIBLE: f64 = 1e-17;
 
 /// P(N = 0), P(N = 1), ... until the rest is negligible. Built outwards from the mode.
@@ -23,6 +25,15 @@ pub fn terms(mean: f64) -> Vec<f64> {
     let total: f64 = terms.iter().sum();
     terms.iter_mut().for_each(|term| *term /= total);
     terms
+}
+
+/// P(N > count) and E max(N - count, 0), for one count from 0.
+pub fn beyond(mean: f64, count: f64) -> (f64, f64) {
+    if mean == 0.0 {
+        return (0.0, 0.0);
+    }
+    let tails = IncompleteGamma::new(count + 1.0).at(mean);
+    (tails.lower, (tails.weight + (mean - count) * tails.lower).max(0.0))
 }
 
 /// Tail chances and partial sums of a Poisson count N. Only counts near the mean are stored, so a

@@ -68,9 +68,35 @@ pub fn invert_decreasing(function: impl Fn(f64) -> f64, value: f64, scale: f64) 
     boundary(|x| never_zero(excess(x)).1, never_zero(inside), outside, 1e-14 * scale)
 }
 
+/// The least whole number from 0 that `suffices`, if all above it do too. The search leaves the
+/// guess in steps that double.
+pub fn least_whole<E>(
+    mut suffices: impl FnMut(i64) -> Result<bool, E>,
+    guess: i64,
+    mut step: i64,
+) -> Result<i64, E> {
+    let (mut low, mut high, mut next) = (-1, None, guess.max(0));
+    loop {
+        (low, high) = if suffices(next)? { (low, Some(next)) } else { (next, high) };
+        next = match high {
+            Some(high) if high - low == 1 => return Ok(high),
+            Some(high) => (high - step).max(low.midpoint(high)).max(low + 1),
+            None => low + step,
+        };
+        step = step.saturating_mul(2).min(1 << 60);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_least_whole_number_is_found_from_either_side() {
+        for (least, guess, step) in [(0, 9, 1), (37, 0, 1), (37, 500, 8), (5, 5, 3), (0, -4, 2)] {
+            assert_eq!(least_whole(|n| Ok::<_, ()>(n >= least), guess, step), Ok(least));
+        }
+    }
 
     #[test]
     fn the_root_is_found_far_from_the_guess() {

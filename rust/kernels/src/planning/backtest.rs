@@ -1,7 +1,7 @@
 //! Replays each item's lines under the levels that a method would have set at the time.
 
 use super::levels::{Inputs, Level, Planner};
-use super::policy::Parameters;
+use super::policy::{Parameters, Policy};
 use super::settings::{Method, Settings};
 use super::shelves::AnyShelf;
 use crate::batch::Batch;
@@ -102,9 +102,14 @@ fn replay_item(mut history: History, settings: &Settings, levels: &[Level], end:
     replayed.levels.reserve_exact(levels.len());
     for (level, until) in levels.iter().zip(ends) {
         parameters = level.parameters.unwrap_or(parameters);
-        let (lines, days) = (history.take_before(until).lines(), (level.day, until));
-        replayed.service +=
-            shelf.run((parameters, level.patience), lines, days, &mut replayed.stock);
+        let (sold, days) = (history.take_before(until), (level.day, until));
+        let (level_in_force, stock) = ((parameters, level.patience), &mut replayed.stock);
+        replayed.service += match settings.policy {
+            Policy::OrderWindow => {
+                shelf.run(level_in_force, sold.lines_with_windows(), days, stock)
+            }
+            _ => shelf.run(level_in_force, sold.lines(), days, stock),
+        };
         replayed.levels.push((level.day, parameters));
         replayed.status = level.status;
     }

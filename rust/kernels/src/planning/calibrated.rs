@@ -5,13 +5,14 @@
 
 use super::dialled::{DialledItem, corrected};
 use super::levels::{Inputs, Level, Remarks};
-use super::policy::Parameters;
+use super::policy::{Parameters, Policy};
 use crate::calibration::{Dial, Dialled, Evidence, Ledger, Nominals, Rehearsal, TargetGroups};
 use crate::calibration::{dials, rehearse, run_shadows};
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
 use crate::demand::fit::SkuFitter;
 use crate::demand::forecast::{Forecast, Forecaster, Forecasts, Grid};
+use crate::demand::windows::Windows;
 use crate::math::exact_sum::ExactSums;
 use crate::outcome::{Result, Status};
 use crate::reorder::dials::Aim;
@@ -27,6 +28,7 @@ pub struct Calibrated<'a> {
 
 struct Lesson<'a> {
     forecaster: Forecaster<'a>,
+    windows: Option<Windows>,
     /// `[week][group]`, each with the setting that its position stands for.
     dials: Vec<Vec<(Dial, f64)>>,
 }
@@ -54,9 +56,12 @@ impl<'a> Calibrated<'a> {
         let Inputs { sales, settings, batch, .. } = self.inputs;
         let covers = settings.iter().map(|own| own.periodic_terms().cover()).collect();
         let forecaster = Forecaster::learn(sales, covers, grid, batch)?;
+        let promising = settings.iter().any(|own| own.policy == Policy::OrderWindow);
+        let windows = promising.then(|| Windows::learn(sales, grid, batch)).transpose()?;
+        let lesson = Lesson { forecaster, windows, dials: Vec::new() };
         let groups = self.groups.targets.len();
         let shadow_sku = |ledger: &mut Ledger, sku| {
-            self.each_item(&forecaster, sku, |item, policy, forecasts| {
+            self.each_item(&lesson, sku, |item, policy, forecasts| {
                 let account = ledger.account(self.groups.of_item[item]);
                 run_shadows(policy, sales.history(item), forecasts, grid, account);
             });
@@ -70,7 +75,7 @@ impl<'a> Calibrated<'a> {
         let first_dials = dials(&ledger, None);
         let first_settings = self.with_settings(&first_dials);
         let rehearse_sku = |outcomes: &mut ExactSums<2>, sku| {
-            self.each_item(&forecaster, sku, |item, policy, forecasts| {
+            self.each_item(&lesson, sku, |item, policy, forecasts| {
                 let group = self.groups.of_item[item];
                 let setting_in = |week: usize| first_settings[week][group].1;
                 let book = |week, outcome| outcomes.add(week * groups + group, outcome);
@@ -83,7 +88,7 @@ impl<'a> Calibrated<'a> {
             rehearse_sku,
         )?;
         let dials = dials(&ledger, Some(Rehearsal { dials: &first_dials, outcomes: &outcomes }));
-        Ok(Lesson { forecaster, dials: self.with_settings(&dials) })
+        Ok(Lesson { dials: self.with_settings(&dials), ..lesson })
     }
 
     fn with_settings(&self, dials: &[Vec<Dial>]) -> Vec<Vec<(Dial, f64)>> {
@@ -93,22 +98,34 @@ impl<'a> Calibrated<'a> {
 
     fn each_item(
         &self,
-        forecaster: &Forecaster,
+        lesson: &Lesson,
         sku: usize,
         mut visit: impl FnMut(usize, &DialledItem, &Forecasts),
     ) {
+        let forecaster = &lesson.forecaster;
         let patience = self.patience_by_week(sku, forecaster.grid);
         for (item, forecasts) in self.inputs.sales.items_of(sku).zip(forecaster.forecasts(sku)) {
             // No stock makes up for a shelf life that is too short, and others must not try to.
             if self.inputs.settings[item].share_in_date() == 1.0 {
-                visit(item, &self.policy(item, &patience), &forecasts);
+                visit(item, &self.policy(lesson, item, &patience), &forecasts);
             }
         }
     }
 
-    fn policy<'p>(&'p self, item: usize, patience: &'p [Patience]) -> DialledItem<'p> {
-        let totals = self.inputs.sales.totals.is_some();
-        DialledItem::new(&self.inputs.settings[item], self.aim, totals, patience)
+    fn policy<'p>(
+        &'p self,
+        lesson: &Lesson,
+        item: usize,
+        patience: &'p [Patience],
+    ) -> DialledItem<'p> {
+        let (sales, settings) = (self.inputs.sales, &self.inputs.settings[item]);
+        let policy = DialledItem::new(settings, self.aim, sales.totals.is_some(), patience);
+        match &lesson.windows {
+            Some(windows) => {
+                policy.with_windows(windows.by_week(sales.history(item), settings.spans()))
+            }
+            None => policy,
+        }
     }
 
     fn patience_by_week(&self, sku: usize, grid: Grid) -> Vec<Patience> {
@@ -140,7 +157,7 @@ impl<'a> Calibrated<'a> {
             let forecasts: Vec<Forecasts> = lesson.forecaster.forecasts(sku).collect();
             let patience = self.patience_by_week(sku, grid);
             for (location, item) in self.inputs.sales.items_of(sku).enumerate() {
-                let policy = self.policy(item, &patience);
+                let policy = self.policy(lesson, item, &patience);
                 for &day in days[location].iter().filter(on_grid) {
                     let week = grid.week_of(day);
                     let own = forecasts[location].at(week).copied();
@@ -189,7 +206,8 @@ impl<'a> Calibrated<'a> {
         let mut level = Level {
             parameters: Some(parameters),
             status,
-            cover_demand: forecast.mean() * policy.cover(),
+            demand: forecast.mean(),
+            cover_demand: policy.cover_demand(forecast, week),
             remarks: Remarks {
                 dormant: forecast.dormant,
                 thin: dial.evidence == Evidence::Thin,
@@ -201,7 +219,7 @@ impl<'a> Calibrated<'a> {
         if self.inputs.with_expected {
             let stocked = level.parameters.filter(|own| own.reorder_point != DO_NOT_STOCK);
             level.expected =
-                Some(stocked.map(|own| policy.nominal(forecast, own)).unwrap_or_default());
+                Some(stocked.map(|own| policy.nominal(forecast, week, own)).unwrap_or_default());
         }
         level
     }
@@ -212,9 +230,6 @@ impl<'a> Calibrated<'a> {
         let Some(dials) = self.lessons.first().and_then(|lesson| lesson.dials.last()) else {
             return;
         };
-        let daily_demand = |level: &Level, item: usize| {
-            level.cover_demand / settings[item].periodic_terms().cover()
-        };
         let mut nominal = Nominals::new(self.groups.targets.len());
         for (item, level) in levels.iter().enumerate().filter(|(_, level)| {
             !level.remarks.insured
@@ -222,22 +237,17 @@ impl<'a> Calibrated<'a> {
                 && level.status != Status::ShortShelfLife
         }) {
             if let Some(expected) = level.expected {
-                nominal.add(
-                    self.groups.of_item[item],
-                    expected.fill_rate,
-                    daily_demand(level, item),
-                );
+                nominal.add(self.groups.of_item[item], expected.fill_rate, level.demand);
             }
         }
         let bends: Vec<_> =
             dials.iter().enumerate().map(|(group, (dial, _))| nominal.bend(group, dial)).collect();
         for (item, level) in levels.iter_mut().enumerate() {
-            let demand = daily_demand(level, item);
             if let (Some(expected), Some(Parameters { reorder_point: point @ 0.., .. })) =
                 (&mut level.expected, level.parameters)
             {
                 let fill_rate = bends[self.groups.of_item[item]].apply(expected.fill_rate);
-                *expected = corrected(&settings[item], *expected, point, demand, fill_rate);
+                *expected = corrected(&settings[item], *expected, point, level.demand, fill_rate);
             }
         }
     }

@@ -4,8 +4,10 @@ use super::levels::Expected;
 use super::policy::{Parameters, Policy};
 use super::settings::Settings;
 use super::shelves::AnyShelf;
+use super::stand_in::StandIn;
 use crate::calibration::{Dialled, RUNGS};
 use crate::demand::forecast::Forecast;
+use crate::demand::windows::Exposure;
 use crate::limits;
 use crate::math::normal;
 use crate::perishable::outlook::Outlook;
@@ -22,6 +24,8 @@ pub struct DialledItem<'a> {
     dialling: Dialling,
     /// By week. Empty unless back-ordering is conditional.
     patience: &'a [Patience],
+    /// By week. Empty unless the policy makes use of windows.
+    exposures: Vec<Exposure>,
 }
 
 impl<'a> DialledItem<'a> {
@@ -34,7 +38,25 @@ impl<'a> DialledItem<'a> {
             floor: settings.floor.map(Nominal::of_fill_rate),
             totals,
         };
-        Self { settings, dialling, patience }
+        Self { settings, dialling, patience, exposures: Vec::new() }
+    }
+
+    pub fn with_windows(self, exposures: Vec<Exposure>) -> Self {
+        Self { exposures, ..self }
+    }
+
+    #[inline]
+    fn stand_in(&self, forecast: &Forecast, week: usize) -> Option<(StandIn, Dialling)> {
+        let (exposure, [mean, square, _]) = (*self.exposures.get(week)?, forecast.sizes);
+        let stand_in = StandIn::new(self.settings, exposure, forecast.mean(), square / mean);
+        let nominal = |own: Nominal| Nominal::of_fill_rate(stand_in.target(own.fill_rate));
+        let (target, floor) = (nominal(self.dialling.target), self.dialling.floor.map(nominal));
+        Some((stand_in, Dialling { terms: stand_in.terms, target, floor, ..self.dialling }))
+    }
+
+    /// The mean demand that a level has to cover.
+    pub fn cover_demand(&self, forecast: &Forecast, week: usize) -> f64 {
+        forecast.mean() * self.exposures.get(week).map_or(self.cover(), |[_, cover]| *cover)
     }
 
     pub fn patience(&self, week: usize) -> Patience {
@@ -51,9 +73,14 @@ impl<'a> DialledItem<'a> {
         week: usize,
         settings: [f64; N],
     ) -> ([(Parameters, Patience); N], [f64; N]) {
+        let patience = self.patience(week);
+        if let Some((stand_in, dialling)) = self.stand_in(forecast, week) {
+            let (levels, shortfalls) = dialling.levels_at(forecast, settings);
+            let levels = levels.map(|level| (stand_in.parameters(level), patience));
+            return (levels, shortfalls.map(|share| share * stand_in.at_risk));
+        }
         let quantity = self.economic_quantity(forecast);
         let (levels, shortfalls) = self.ordering(quantity).levels_at(forecast, settings);
-        let patience = self.patience(week);
         (levels.map(|level| (self.settings.parameters(level, quantity), patience)), shortfalls)
     }
 
@@ -79,7 +106,7 @@ impl<'a> DialledItem<'a> {
             return None;
         }
         let outlook = self.outlook(forecast);
-        let unspoilt = (2.0 * costs.order * forecast.mean() / costs.holding.max(1e-12)).sqrt();
+        let unspoilt = self.settings.economic_quantity(forecast.mean());
         let life = shelf_life.min(f64::from(limits::DAYS) / 100.0);
         let sellable = forecast.mean() * life + 2.0 * (forecast.variance() * life).sqrt();
         let mut units = (QUANTITY_STEP * unspoilt).min(sellable).min(limits::PACK as f64);
@@ -107,7 +134,15 @@ impl<'a> DialledItem<'a> {
     }
 
     /// By the forecast alone.
-    pub fn nominal(&self, forecast: &Forecast, parameters: Parameters) -> Expected {
+    pub fn nominal(&self, forecast: &Forecast, week: usize, parameters: Parameters) -> Expected {
+        if let Some((stand_in, dialling)) = self.stand_in(forecast, week) {
+            let (level, demand) = (stand_in.reorder_point(parameters), forecast.mean());
+            let own = normal::tail(-dialling.need(forecast).z_of(level));
+            let fill_rate = stand_in.fill_rate(own);
+            let stock = mean_stock(level as f64, demand, own, &stand_in.terms) + stand_in.reserved;
+            let mean_stock = at_end_of_day(stock, demand * fill_rate);
+            return Expected { fill_rate, mean_stock, waste_rate: 0.0 };
+        }
         let Parameters { reorder_point, quantity, .. } = parameters;
         let own_quantity = self.economic_quantity(forecast).map(|_| quantity);
         let need = self.ordering(own_quantity).need(forecast);
@@ -134,12 +169,16 @@ pub fn corrected(
     fill_rate: f64,
 ) -> Expected {
     let mut expected = Expected { fill_rate: fill_rate * settings.share_in_date(), ..nominal };
-    if settings.policy != Policy::Perishable {
+    if matches!(settings.policy, Policy::Reorder | Policy::OrderUpTo) {
         let on_average = mean_stock(reorder_point as f64, demand, fill_rate, &settings.terms);
-        // A back-test reads stock at the end of the day, half a day's sales lower.
-        expected.mean_stock = (on_average - 0.5 * demand * fill_rate).max(0.0);
+        expected.mean_stock = at_end_of_day(on_average, demand * fill_rate);
     }
     expected
+}
+
+/// A back-test reads stock then, half a day's sales below its average.
+fn at_end_of_day(on_average: f64, daily_sales: f64) -> f64 {
+    (on_average - 0.5 * daily_sales).max(0.0)
 }
 
 impl Dialled for DialledItem<'_> {

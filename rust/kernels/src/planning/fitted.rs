@@ -1,10 +1,13 @@
 //! The methods that take demand to stay as it was fitted: the thesis's, `exact` and `current`.
 
 use super::levels::{Inputs, Level, Remarks};
+use super::policy::Policy;
 use super::settings::{Rule, Settings};
 use super::steady::Steady;
 use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
+use crate::demand::sales::History;
+use crate::demand::windows::own_exposure;
 use crate::outcome::{Result, Status, unless_too_large};
 use crate::reorder::terms::{Patience, Shortage};
 
@@ -31,7 +34,8 @@ impl Fitted<'_> {
             }
             for (location, own_levels) in levels.iter_mut().enumerate() {
                 if days[location].get(own_levels.len()) == Some(&day) {
-                    own_levels.push(self.level(&mut fitter, location, &settings[location], day)?);
+                    let item = (location, sales.history(sales.items_of(sku).start + location));
+                    own_levels.push(self.level(&mut fitter, item, &settings[location], day)?);
                 }
             }
         }
@@ -41,16 +45,21 @@ impl Fitted<'_> {
     fn level(
         &self,
         fitter: &mut SkuFitter,
-        location: usize,
+        (location, mut history): (usize, History),
         settings: &Settings,
         day: i32,
     ) -> Result<Level> {
         let mut level =
             Level::unsold(day, Patience::new(settings.terms.shortage, || fitter.sizes()));
         let fit = fitter.fit(location);
-        let steady = fit.as_ref().map(|fit| Steady { fit, settings, batch: self.inputs.batch });
+        let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
+            .then(|| own_exposure(history.take_before(day), settings.spans()));
+        let steady =
+            fit.as_ref().map(|fit| Steady { fit, settings, exposure, batch: self.inputs.batch });
         if let Some(steady) = &steady {
-            level.cover_demand = steady.demand().mean() * settings.periodic_terms().cover();
+            level.demand = steady.demand().mean();
+            level.cover_demand = level.demand
+                * exposure.map_or(settings.periodic_terms().cover(), |[_, cover]| cover);
             level.remarks = Remarks { borrowed: steady.fit.borrowed, ..level.remarks };
             let found = match self.rule {
                 Rule::Current => Ok(settings.current),

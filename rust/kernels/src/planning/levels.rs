@@ -18,7 +18,8 @@ pub struct Level {
     pub parameters: Option<Parameters>,
     pub status: Status,
     pub patience: Patience,
-    /// Mean demand over the lead time and one review period.
+    /// Mean demand in a day; and that placed and due within the lead time and a review period.
+    pub demand: f64,
     pub cover_demand: f64,
     pub remarks: Remarks,
     /// Back-tests have no use for it, and it costs more than most levels do.
@@ -53,6 +54,7 @@ impl Level {
             parameters,
             status,
             patience,
+            demand: 0.0,
             cover_demand: 0.0,
             remarks: Remarks::default(),
             expected: None,

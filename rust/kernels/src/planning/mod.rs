@@ -10,4 +10,5 @@ pub mod plan;
 pub mod policy;
 pub mod settings;
 mod shelves;
+mod stand_in;
 mod steady;

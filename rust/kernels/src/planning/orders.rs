@@ -16,6 +16,7 @@ pub fn order_now(settings: &Settings, parameters: Parameters, stock: Stock) -> i
         Policy::Reorder | Policy::OrderUpTo => {
             settings.terms.pack.order(stock.position, parameters.reorder_point)
         }
+        Policy::OrderWindow => settings.promising(parameters).order(stock.position),
         Policy::Perishable => {
             // More stock than one order brings cannot all be of the last delivery.
             let one_batch = stock.position <= parameters.quantity;

@@ -12,6 +12,8 @@ pub enum Policy {
     /// (R,S) is (R,s,nQ) with s = S - 1.
     OrderUpTo,
     Perishable,
+    /// (R,s,S), with a promise for each line's due date.
+    OrderWindow,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

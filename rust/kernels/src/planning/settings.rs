@@ -6,6 +6,7 @@ use super::policy::{Parameters, Policy};
 use crate::conventions::{DO_NOT_STOCK, check_reorder_point, check_target};
 use crate::limits;
 use crate::math::round_up;
+use crate::order_window::shelf::Ordering;
 use crate::outcome::{Error, Result, require};
 use crate::perishable::item::Costs;
 use crate::reorder::dials::Aim;
@@ -47,6 +48,8 @@ pub struct Settings {
     /// In days; infinite for goods that keep.
     pub shelf_life: f64,
     pub costs: Costs,
+    /// For order windows. With none, it follows from the costs.
+    pub reviews_per_order: Option<f64>,
     /// For lead times that vary.
     pub seed: u64,
     pub target: f64,
@@ -108,6 +111,21 @@ impl Settings {
         self.terms.review_period as i32
     }
 
+    /// The spans over which windows matter.
+    pub fn spans(&self) -> [f64; 2] {
+        [self.terms.lead_time, self.terms.cover()]
+    }
+
+    /// The units per order that balance the costs of ordering and holding.
+    pub fn economic_quantity(&self, demand: f64) -> f64 {
+        (2.0 * self.costs.order * demand / self.costs.holding.max(1e-12)).sqrt()
+    }
+
+    pub fn promising(&self, parameters: Parameters) -> Ordering {
+        let Parameters { reorder_point, quantity: gap, .. } = parameters;
+        Ordering { reorder_point, gap, pack: self.terms.pack }
+    }
+
     /// The most of the time that stock can be in date, given how often deliveries can come.
     pub fn share_in_date(&self) -> f64 {
         let one_order_open = self.policy == Policy::Perishable;
@@ -119,7 +137,7 @@ impl Settings {
     /// The terms under which (R,s,nQ) runs the same risk of a shortage.
     pub fn periodic_terms(&self) -> Terms {
         let (review_period, lead_time) = match self.policy {
-            Policy::Reorder | Policy::OrderUpTo => return self.terms,
+            Policy::Reorder | Policy::OrderUpTo | Policy::OrderWindow => return self.terms,
             // Each batch stands alone for its life.
             Policy::Perishable if self.share_in_date() < 1.0 => (self.shelf_life, 0.0),
             // Ordering during a day is ordering the next morning, with a day less to wait.
@@ -135,6 +153,7 @@ impl Settings {
             _ if reorder_point == DO_NOT_STOCK => return Parameters::UNSTOCKED,
             Policy::Reorder => (self.terms.pack.moq, f64::INFINITY),
             Policy::OrderUpTo => (1, f64::INFINITY),
+            Policy::OrderWindow => (quantity.unwrap_or(1).max(1), f64::INFINITY),
             // The timer brings the next batch on the day that this one expires.
             Policy::Perishable => (
                 self.terms.pack.at_least(quantity.unwrap_or(0).max(reorder_point + 1)),

@@ -2,6 +2,7 @@
 
 use super::policy::{Parameters, Policy};
 use super::settings::Settings;
+use crate::order_window::shelf::{self as promising, PromisingShelf, Rule};
 use crate::perishable::item::Ageing;
 use crate::perishable::shelf::{PerishableShelf, Rules};
 use crate::reorder::shelf::ReorderShelf;
@@ -14,6 +15,7 @@ pub enum AnyShelf {
     Reorder(ReorderShelf),
     ExpiringReorder(Expiring<ReorderShelf>),
     Perishable(PerishableShelf),
+    Promising(PromisingShelf),
 }
 
 /// Evaluates an expression on whichever shelf it is.
@@ -23,6 +25,7 @@ macro_rules! on_shelf {
             AnyShelf::Reorder($shelf) => $expression,
             AnyShelf::ExpiringReorder($shelf) => $expression,
             AnyShelf::Perishable($shelf) => $expression,
+            AnyShelf::Promising($shelf) => $expression,
         }
     };
 }
@@ -47,6 +50,13 @@ impl AnyShelf {
                 let rules = Rules { lead_time, shelf_life, ageing: Ageing::Arrival, lines };
                 Self::Perishable(PerishableShelf::new(rules, parameters.perishable(), stock, now))
             }
+            Policy::OrderWindow => {
+                let period = Some(terms.review_period);
+                let rules =
+                    promising::Rules::new(terms.lead_time, period, Rule::Deferred, terms.lines);
+                let ordering = settings.promising(parameters);
+                Self::Promising(PromisingShelf::new(rules, ordering, stock, now))
+            }
         }
     }
 
@@ -65,6 +75,10 @@ impl AnyShelf {
                 (shelf.reorder_point, shelf.patience) = (parameters.reorder_point, patience);
             }
             Self::Perishable(shelf) => shelf.set_policy(parameters.perishable(), span.0),
+            Self::Promising(shelf) => {
+                shelf.ordering.reorder_point = parameters.reorder_point;
+                (shelf.ordering.gap, shelf.rules.patience) = (parameters.quantity, patience);
+            }
         }
         on_shelf!(self, shelf => replay::run(shelf, lines, span, observer))
     }

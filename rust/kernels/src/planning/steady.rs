@@ -3,10 +3,12 @@
 use super::levels::Expected;
 use super::policy::{Parameters, Policy};
 use super::settings::Settings;
+use super::stand_in::StandIn;
 use crate::batch::Batch;
 use crate::conventions::HIGHEST_TARGET;
 use crate::demand::Demand;
 use crate::demand::fit::Fit;
+use crate::demand::windows::Exposure;
 use crate::math::round_up;
 use crate::order_up_to::cycle::{Cycle, Method};
 use crate::outcome::{Error, Result};
@@ -19,6 +21,7 @@ use crate::{limits, order_up_to, perishable, reorder};
 pub struct Steady<'a> {
     pub fit: &'a Fit,
     pub settings: &'a Settings,
+    pub exposure: Option<Exposure>,
     pub batch: &'a Batch<'a>,
 }
 
@@ -48,6 +51,11 @@ impl Steady<'_> {
             Policy::Reorder => {
                 let (level, _) = reorder::search::solve(&self.reorder(), settings.target)?;
                 Ok(settings.parameters(level, None))
+            }
+            Policy::OrderWindow => {
+                let (stand_in, model) = self.stand_in();
+                let (level, _) = reorder::search::solve(&model, stand_in.target(settings.target))?;
+                Ok(stand_in.parameters(level))
             }
             Policy::Perishable => {
                 let (item, allowed) =
@@ -88,6 +96,15 @@ impl Steady<'_> {
                     waste_rate: 0.0,
                 })
             }
+            Policy::OrderWindow => {
+                let (stand_in, model) = self.stand_in();
+                let at = model.evaluate(stand_in.reorder_point(parameters))?;
+                Ok(Expected {
+                    fill_rate: stand_in.fill_rate(at.fill_rate),
+                    mean_stock: at.mean_stock + stand_in.reserved,
+                    waste_rate: 0.0,
+                })
+            }
             Policy::Perishable => {
                 let at = perishable::evaluate(
                     &self.perishable(),
@@ -105,6 +122,13 @@ impl Steady<'_> {
     fn reorder(&self) -> Model<'_> {
         let (terms, batch) = (self.settings.terms, self.batch);
         Model { demand: self.demand(), terms, effort: Effort::QUICK, seed: 0, batch }
+    }
+
+    fn stand_in(&self) -> (StandIn, Model<'_>) {
+        let (sizes, exposure) = (&self.fit.sizes, self.exposure.unwrap_or(self.settings.spans()));
+        let line = sizes.moment(2) / sizes.mean();
+        let stand_in = StandIn::new(self.settings, exposure, self.demand().mean(), line);
+        (stand_in, Model { terms: stand_in.terms, ..self.reorder() })
     }
 
     fn order_up_to(&self) -> order_up_to::item::Item {
