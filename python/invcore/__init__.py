@@ -10,7 +10,7 @@ from invcore._core import __version__
 from invcore._errors import InputError
 
 if TYPE_CHECKING:
-    from invcore import order_up_to, order_window, perishable, reorder
+    from invcore import network, order_up_to, order_window, perishable, reorder
     from invcore._classification import classify
     from invcore._planning.backtest import Backtest, backtest
     from invcore._planning.forecasts import forecast_errors, plan_from_forecasts
@@ -25,6 +25,7 @@ __all__ = [
     "backtest",
     "classify",
     "forecast_errors",
+    "network",
     "order_up_to",
     "order_window",
     "perishable",
@@ -36,7 +37,7 @@ __all__ = [
 ]
 
 # Loaded on first use, so that `import invcore` does not wait for NumPy and Polars.
-_MODELS = ("order_up_to", "order_window", "perishable", "reorder")
+_MODELS = ("network", "order_up_to", "order_window", "perishable", "reorder")
 _HOMES = {
     "Backtest": "_planning.backtest",
     "backtest": "_planning.backtest",

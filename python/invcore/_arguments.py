@@ -1,6 +1,7 @@
 """Checks of single arguments."""
 
 from collections.abc import Callable
+from datetime import date, datetime
 from numbers import Real
 
 from invcore._errors import InputError, shown
@@ -35,3 +36,16 @@ def run_with(threads: object, progress: Progress | None = None) -> Run:
 
 def seed_of(seed: object) -> int:
     return whole("seed", seed, 0, 2**64 - 1)
+
+
+def parse_day(as_of: object) -> date | None:
+    try:
+        if isinstance(as_of, str) or type(as_of).__name__ == "datetime64":
+            as_of = datetime.fromisoformat(str(as_of).strip()[:26])
+        if isinstance(as_of, date):
+            return date(as_of.year, as_of.month, as_of.day)
+    except (TypeError, ValueError):
+        pass
+    if as_of is not None:
+        raise InputError(f"as_of must be a date such as 2026-01-31, got {shown(as_of)}")
+    return None

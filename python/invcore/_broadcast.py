@@ -41,20 +41,23 @@ def _status_names(codes: NDArray[np.uint8]) -> NDArray[np.str_]:
     return _STATUSES[codes] if codes.any() else np.broadcast_to(_STATUSES[0], codes.shape)
 
 
+def broadcast_shape(arguments: Mapping[str, NDArray[Any]]) -> tuple[int, ...]:
+    shapes = {name: array.shape for name, array in arguments.items() if array.ndim}
+    for name in (name for name, shape in shapes.items() if 0 in shape):
+        raise InputError(f"{name} must hold at least one value, got an empty array")
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise InputError(f"the shapes of the arrays do not match: {found}") from None
+
+
 class _Broadcast:
     """Arguments broadcast to one shape, each as a flat array of that length or of length 1."""
 
     def __init__(self, arguments: Mapping[str, NDArray[Any]]) -> None:
-        shapes = {name: array.shape for name, array in arguments.items() if array.ndim}
-        try:
-            self.shape = np.broadcast_shapes(*shapes.values()) if shapes else ()
-        except ValueError:
-            found = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
-            raise InputError(f"the shapes of the arrays do not match: {found}") from None
+        self.shape = broadcast_shape(arguments)
         self.count = math.prod(self.shape)
-        if self.count == 0:
-            empty = next(name for name, shape in shapes.items() if 0 in shape)
-            raise InputError(f"{empty} must hold at least one value, got an empty array")
         self._arguments = arguments
 
     def __getitem__(self, name: str) -> NDArray[Any]:

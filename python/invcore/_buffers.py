@@ -11,6 +11,21 @@ Integers = NDArray[np.int64]
 Arguments = tuple[int | None, dict[str, float | Floats]]
 #: One law of line sizes as `(size, weight)`; or offsets into the sizes and weights of many.
 SizeLaws = list[tuple[float, float]] | tuple[Integers, Floats, Floats]
+#: Costs by region, speed and site; miles by region and site; the shares of regions and of speeds.
+NetworkArrays = tuple[Floats, Floats, Floats, Floats]
+#: With the item's sites, their lead times, its demand's mean and deviation, its review period and
+#: its cycle service.
+NetworkItem = tuple[NetworkArrays, list[int], list[float], tuple[float, float, float, float]]
+
+
+class Books(NamedTuple):
+    """Rows of numbers, laid end to end. The bindings say what each row holds."""
+
+    skus: Floats
+    #: Each with the offsets of every SKU's rows.
+    sites: tuple[Integers, Floats]
+    arrivals: tuple[Integers, Floats]
+    regions: tuple[Integers, Floats]
 
 
 class SalesBuffers(NamedTuple):

@@ -1,5 +1,6 @@
 """Order lines arranged by item, as the kernels take them."""
 
+import zlib
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -9,9 +10,12 @@ import polars as pl
 from invcore import _core
 from invcore._buffers import SalesBuffers, offsets
 from invcore._errors import InputError
+from invcore._notes import log
 from invcore._tables.sales import SalesLines
 
 KEYS = ["sku", "location"]
+#: A longer silence before the day of the plan is likelier a stale file than a closed shop.
+_STALE_DAYS = 7
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,22 @@ class Catalogue:
 
     def date_of(self, day: int) -> date:
         return self.first_date + timedelta(day)
+
+    def day_of_plan(self, today: date | None, name: str) -> int:
+        if today is None:
+            return self.last_day + 1
+        day = self.day_of(today)
+        if day > _core.MAX_DAYS + 1:
+            raise InputError(
+                f"as_of must be within {_core.MAX_DAYS:,} days of the first sale, got {today}"
+            )
+        if day - self.last_day > _STALE_DAYS:
+            log.warning(
+                f"{name}: the last sale is of {self.date_of(self.last_day)}, so the days from then "
+                f"until {today} count as days with no demand. If they were not, name them with "
+                "--exclude"
+            )
+        return day
 
     def excluding(self, periods: pl.DataFrame) -> "Catalogue":
         """Leaves periods out of fitting. A null `sku` or `location` stands for all of them."""
@@ -53,6 +73,12 @@ class Catalogue:
         return replace(
             self, buffers=self.buffers._replace(calendars=listed, calendar_of_item=of_item)
         )
+
+
+def seeds_by_key(keys: pl.DataFrame, seed: int) -> pl.Series:
+    """So that what is drawn for an item does not depend on the other items."""
+    texts = keys.select(pl.concat_str(pl.all(), separator="\n")).to_series()
+    return pl.Series("seed", [zlib.crc32(f"{seed}\n{key}".encode()) for key in texts], pl.Float64)
 
 
 def only_by(keys: list[str]) -> pl.Expr:

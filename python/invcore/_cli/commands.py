@@ -6,8 +6,10 @@ import typer
 from typer import Argument, Option
 
 import invcore
+from invcore._cli import network_commands
 from invcore._cli.delivery import deliver
 from invcore._cli.options import (
+    Output,
     option,
     policy_options,
     reading_options,
@@ -17,6 +19,7 @@ from invcore._cli.options import (
 )
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.add_typer(network_commands.app)
 
 _METHODS = (
     "auto (forecast, then calibrate on the past), pooled (the least stock for one overall target), "
@@ -32,13 +35,6 @@ Sales = Annotated[
         metavar="SALES",
         help="Order lines with a SKU, a date, a quantity and optionally a location: CSV, TSV, "
         "gzip, zip, xlsx, xls, Parquet (a file, folder or pattern), or - for standard input.",
-    ),
-]
-Output = Annotated[
-    str | None,
-    Option(
-        metavar="FILE",
-        help="Write to .csv, .tsv, .csv.gz, .parquet, .xlsx or .json, not to standard output.",
     ),
 ]
 FillRate = Annotated[float, option("The share of units to serve at once: 0.95 or 95%.", "SHARE")]

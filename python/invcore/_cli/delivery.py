@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from invcore._cli.options import column_roles
@@ -12,16 +13,26 @@ from invcore._notes import log
 if TYPE_CHECKING:
     import polars as pl
 
-_INPUT_OPTIONS = ("items", "exclude", "open_orders", "history")
+_INPUT_OPTIONS = (
+    "items",
+    "exclude",
+    "open_orders",
+    "history",
+    "stock",
+    "demand",
+    "sales",
+    "orders",
+    "shipments",
+)
 
 
 def deliver(
     work: Callable[..., Sequence["pl.DataFrame"]],
-    sales: str,
+    source: str,
     outputs: Sequence[str | None],
     shared: dict[str, Any],
 ) -> None:
-    """`work(sales, **options)` gives a table for each output. The first goes to standard output
+    """`work(source, **options)` gives a table for each output. The first goes to standard output
     if it has no file."""
     if isinstance(shared["threads"], int) and shared["threads"] > 0:
         # Polars sizes its own pool once, on import.
@@ -33,13 +44,15 @@ def deliver(
     options = dict(shared)
     guard, rejects = options.pop("formula_guard"), options.pop("rejects", None)
     options["columns"] = column_roles(options.pop("column"))
-    inputs = [sales, *(options.get(name) for name in _INPUT_OPTIONS)]
+    inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
+    if os.path.isdir(source):  # noqa: PTH112 (Path's own raises for a name that is too long)
+        inputs += Path(source).glob("*.*")
     if inputs.count("-") > 1:
         raise InputError("standard input (-) can hold only one of the tables")
     outputs = [None if output == "-" else output for output in outputs]
     check_outputs([*outputs, rejects], inputs)
     with staged([*outputs, rejects]) as (*drafts, rejects_draft):
-        tables = work(sales, **options, **({"rejects": rejects_draft} if rejects else {}))
+        tables = work(source, **options, **({"rejects": rejects_draft} if rejects else {}))
         for table, draft in zip(tables, drafts, strict=True):
             if draft is not None:
                 write_table(table, draft, formula_guard=guard)

@@ -1,4 +1,4 @@
-"""The demo: the main job from start to end, on made-up sales."""
+"""The demo: the main job from start to end on made-up sales, then a web shop and its warehouses."""
 
 import shlex
 import sys
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import invcore
 from invcore._cli.terminal import print_table, show
-from invcore._demo import SHOPS, retailer, web_shop
+from invcore._demo import network, retailer
 from invcore._errors import InputError
 from invcore._notes import log
 from invcore._tables.write import check_outputs, write_table
@@ -14,65 +14,92 @@ from invcore._tables.write import check_outputs, write_table
 _METHODS = ("auto", "pooled", "recommended", "standard", "current")
 #: Marks a folder as the demo's own, so that a second run may write over the first.
 _MARKER = ".invcore-demo"
-_FILES = (
-    "sales.csv",
-    "items.csv",
-    "classification.csv",
-    "plan.csv",
-    "backtest.csv",
-    "web_shop.csv",
-    "web_backtest.csv",
+_NAMES = (
+    "sales items classification plan backtest web_shop web_backtest site_stock allocation "
+    "comparison network/sites network/regions network/speeds network/modes"
 )
 
 
 def run_demo(output: str, seed: int) -> None:
-    sales, items, classes, plan, summary, web_sales, web_summary = _claim(Path(output))
-    lines, settings = retailer(seed)
+    files = _claim(Path(output))
+    _run_shops(files, seed)
+    _run_web_shop(files, seed)
+    _run_network(files, seed)
+    log.info(f"Inputs to copy, and the results, are in {output}.")
+
+
+def _announce(*words: object) -> None:
+    log.info(f"$ invcore {shlex.join(map(str, words))}")
+
+
+def _run_shops(files: dict[str, Path], seed: int) -> None:
+    sales, items = files["sales"], files["items"]
+    lines, settings = retailer.shops(seed)
     write_table(lines, sales)
     write_table(settings, items)
-    log.info(f"Made a year's sales of {settings['sku'].n_unique()} SKUs in {len(SHOPS)} shops.")
-    files = f"{shlex.quote(str(sales))} --items {shlex.quote(str(items))}"
+    counts = settings["sku"].n_unique(), settings["location"].n_unique()
+    log.info("Made a year's sales of {} SKUs in {} shops. The target is 95%.".format(*counts))
 
-    log.info(f"$ invcore classify {shlex.quote(str(sales))}")
-    write_table(invcore.classify(sales), classes)
+    _announce("classify", sales)
+    write_table(invcore.classify(sales), files["classification"])
 
-    log.info(f"$ invcore plan {files}")
+    _announce("plan", sales, "--items", items)
     levels = invcore.plan(sales, items)
-    write_table(levels, plan)
+    write_table(levels, files["plan"])
     if sys.stdout.isatty():
         print_table(levels.gather_every(levels.height // 8))
 
-    log.info(f"$ invcore backtest {files} {' '.join(f'--method {name}' for name in _METHODS)}")
+    _announce("backtest", sales, "--items", items, *(f"--method={name}" for name in _METHODS))
     result = invcore.backtest(sales, items, methods=_METHODS)
-    write_table(result.summary, summary)
+    write_table(result.summary, files["backtest"])
     show(result.summary)
-    _run_web_shop(web_sales, web_summary, seed)
-    log.info(f"The target was 95%. Inputs to copy, and the results, are in {output}.")
 
 
-def _run_web_shop(sales: Path, summary: Path, seed: int) -> None:
-    write_table(web_shop(seed), sales)
+def _run_web_shop(files: dict[str, Path], seed: int) -> None:
+    sales = files["web_shop"]
+    lines = network.with_regions(retailer.web_shop(seed), seed)
+    write_table(lines, sales)
+    write_table(network.site_stock(lines, seed), files["site_stock"])
     log.info("Made a web shop, whose customers order for a later day.")
-    log.info(f"$ invcore backtest {shlex.quote(str(sales))} --policy order-window")
-    promising = invcore.backtest(sales, policy="order-window").summary
-    write_table(promising, summary)
+    _announce("backtest", sales, "--policy", "order-window")
+    aware = invcore.backtest(sales, policy="order-window").summary
+    write_table(aware, files["web_backtest"])
     blind = invcore.backtest(sales).summary
     log.info(
-        f"It fills {promising['fill_rate'][0]:.1%} with {promising['mean_stock'][0]:,.0f} units in "
-        f"stock. Blind to due dates it fills {blind['fill_rate'][0]:.1%}, with "
-        f"{blind['mean_stock'][0]:,.0f}."
+        f"It fills {aware['fill_rate'][0]:.1%} with {aware['mean_stock'][0]:,.0f} units in stock. "
+        f"Blind to due dates it fills {blind['fill_rate'][0]:.1%}, "
+        f"with {blind['mean_stock'][0]:,.0f}."
     )
 
 
-def _claim(folder: Path) -> list[Path]:
-    paths = [folder / name for name in _FILES]
+def _run_network(files: dict[str, Path], seed: int) -> None:
+    folder, stock, sales = files["network/sites"].parent, files["site_stock"], files["web_shop"]
+    for name, table in network.tables().items():
+        write_table(table, files[f"network/{name}"])
+    log.info("Made four warehouses for the web shop.")
+    _announce("allocate", "--network", folder, "--stock", stock, "--sales", sales)
+    write_table(invcore.network.allocate(folder, stock, sales=sales), files["allocation"])
+
+    item = ("--demand-mean=4", "--demand-sd=4", "--lead-time=14", "--policy=projected")
+    _announce("compare", "--network", folder, *item)
+    found = invcore.network.compare(
+        folder, policies=["projected"], demand_mean=4, demand_sd=4, lead_time=14
+    )
+    write_table(found.summary, files["comparison"])
+    log.info(
+        f"Projecting stock cuts the cost of spillover by {found.summary['spillover_cut'][1]:.0%}."
+    )
+
+
+def _claim(folder: Path) -> dict[str, Path]:
+    files = {name: folder / f"{name}.csv" for name in _NAMES.split()}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        taken = [path for path in paths if path.exists()]
+        taken = [path for path in files.values() if path.exists()]
         if taken and not (folder / _MARKER).exists():
             raise InputError(f"{taken[0]} exists, and is not the demo's. Name another --output")
+        (folder / "network").mkdir(parents=True, exist_ok=True)
         (folder / _MARKER).touch()
     except OSError as error:
         raise InputError(f"{folder} cannot be written to: {error.strerror}") from None
-    check_outputs(paths, [])
-    return paths
+    check_outputs(list(files.values()), [])
+    return files

@@ -15,7 +15,7 @@ _Command = TypeVar("_Command", bound=Callable[..., None])
 _NUMERIC = {"DAYS", "DAYS|never", "UNITS", "SHARE", "FACTOR", "AMOUNT", "N"}
 
 
-def _number(text: object) -> object:
+def as_number(text: object) -> object:
     """Text that is no number is passed on, to the one check that says what is allowed."""
     written = str(text).strip()
     try:
@@ -28,9 +28,16 @@ def _number(text: object) -> object:
 
 
 def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
-    parser = _number if metavar in _NUMERIC else None
+    parser = as_number if metavar in _NUMERIC else None
     return Option(*names, help=help, metavar=metavar, parser=parser, rich_help_panel=panel)
 
+
+Output = Annotated[
+    str | None,
+    option(
+        "Write to .csv, .tsv, .csv.gz, .parquet, .xlsx or .json, not to standard output.", "FILE"
+    ),
+]
 
 _policy = partial(option, panel="Policy")
 _reading = partial(option, panel="Reading files")

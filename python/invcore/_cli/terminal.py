@@ -12,9 +12,14 @@ if TYPE_CHECKING:
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _SHOWN_ROWS = 30
 _DECIMALS = {"p_value": 3, "relative_stock": 2}
-_SHARES = re.compile(r".*(fill_rate|_share|on_target)|score")
+_FINE = re.compile(r"(shipping_cost|spillover_cost|whiplash|balance).*")
+_SHARES = re.compile(
+    r".*(fill_rate|_share|on_target|_cut|_cut_low|_cut_high|_chance)|score|load_factor"
+)
 #: Left to the files when the screen is narrow, the least needed first.
 _DISPENSABLE = (
+    "shipping_cost_low shipping_cost_high spillover_cost_low spillover_cost_high whiplash_low "
+    "whiplash_high cost_cut_low cost_cut_high demand_sd base_stock load_factor "
     "units_served units_demanded units_wasted position max min items p_value "
     "non_stationary_locations pattern safety_stock target_fill_rate item_fill_rate note "
     "unsellable_share stock_value line_fill_rate"
@@ -54,8 +59,9 @@ def print_table(table: "pl.DataFrame", *, stderr: bool = False) -> None:
     head = table.head(_SHOWN_ROWS)
     cells = {column.name: [_cell(column.name, value) for value in column] for column in head}
     cells = {name: texts for name, texts in cells.items() if any(texts) or head.is_empty()}
-    if head.height > 1 and len(set(cells.get("method", []))) == 1 and "sku" in cells:
-        del cells["method"]
+    for name in ("method", "policy"):
+        if head.height > 1 and len(set(cells.get(name, []))) == 1 and "sku" in cells:
+            del cells[name]
     widths = {
         name: min(30, max(map(cell_len, [*name.split("_"), *texts]))) + 2
         for name, texts in cells.items()
@@ -83,7 +89,7 @@ def _cell(column: str, value: object) -> str:
         return (
             f"{value:.1%}"
             if _SHARES.fullmatch(column)
-            else f"{value:,.{_DECIMALS.get(column, 1)}f}"
+            else f"{value:,.{_DECIMALS.get(column, 3 if _FINE.fullmatch(column) else 1)}f}"
         )
     if isinstance(value, int) and not isinstance(value, bool):
         return f"{value:,}"

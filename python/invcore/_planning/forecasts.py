@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from invcore import _core, order_up_to
-from invcore._arguments import Run, run_with
+from invcore._arguments import Run, parse_day, run_with
 from invcore._buffers import offsets
 from invcore._catalogue import KEYS
 from invcore._errors import InputError, counted, one_of
@@ -16,7 +16,6 @@ from invcore._planning import statuses
 from invcore._planning.job import Job, prepare
 from invcore._planning.options import ForecastOptions, PlanOptions
 from invcore._planning.orders import order_columns
-from invcore._planning.plan import parse_day
 from invcore._tables.fields import FIELDS
 from invcore._tables.forecasts import Forecasts, read_forecasts
 from invcore._tables.frames import like

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -11,7 +11,7 @@ import polars as pl
 from invcore import _core
 from invcore._arguments import Run, run_with, seed_of
 from invcore._buffers import Arguments
-from invcore._catalogue import KEYS, Catalogue, arrange
+from invcore._catalogue import KEYS, Catalogue, arrange, seeds_by_key
 from invcore._errors import InputError, counted, listed, one_of
 from invcore._notes import log
 from invcore._planning import settings as item_settings
@@ -90,14 +90,14 @@ def prepare(
         else load_sales(sales, options, due_dates=policy is ORDER_WINDOW)
     )
     if before is not None:
-        lines = _cut(lines, before)
+        lines = lines.before(before)
     table = None if items is None else read_items(items, lines, options, unread)
     catalogue = arrange(lines, None if table is None else table.frame.select(KEYS))
     if exclude is not None:
         catalogue = _excluding(catalogue, exclude, lines, options)
     settings = item_settings.resolve(catalogue, table, defaults, lines.content)
     if (settings["lead_time_sd"] > 0).any():
-        settings = settings.with_columns(item_settings.lead_time_seeds(settings, seed))
+        settings = settings.with_columns(seeds_by_key(settings.select(KEYS), seed))
     columns = frozenset(table.frame.columns if table else ())
     job = Job(lines, catalogue, settings, columns, options, policy)
     if policy.name == "perishable":
@@ -131,19 +131,6 @@ def _check_perishable(job: Job) -> None:
         log.warning(f"{counted(keeping, 'item')} with no shelf_life, planned as goods that keep")
     if missing := [name for name in COSTS if not job.gives(name)]:
         log.info(f"no {' or '.join(missing)} given, so taken as 0")
-
-
-def _cut(lines: SalesLines, before: date) -> SalesLines:
-    day = pl.col("date").cast(pl.Date)
-    earlier = lines.frame.filter(day < before)
-    if earlier.is_empty():
-        first = lines.frame.select(day.min()).item()
-        raise InputError(
-            f"as_of must be after the first sale in {lines.name}, {first}; got {before}"
-        )
-    if later := lines.frame.height - earlier.height:
-        log.info(f"{lines.name}: {counted(later, 'line')} dated {before} or later not used")
-    return replace(lines, frame=earlier)
 
 
 def _excluding(

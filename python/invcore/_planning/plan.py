@@ -1,15 +1,15 @@
 """A reorder point for every item."""
 
-from datetime import date, datetime
+from datetime import date
 from typing import Any, Unpack
 
 import numpy as np
 import polars as pl
 
 from invcore import _core
+from invcore._arguments import parse_day
 from invcore._classification import pattern_names
-from invcore._errors import InputError, one_of, shown
-from invcore._notes import log
+from invcore._errors import InputError, one_of
 from invcore._planning import statuses
 from invcore._planning.job import Job, prepare
 from invcore._planning.options import DEFAULT_METHOD, METHODS, PlanOptions
@@ -17,9 +17,6 @@ from invcore._planning.orders import order_columns
 from invcore._planning.policies import named_parameters
 from invcore._tables.frames import like
 from invcore._tables.write import check_outputs
-
-#: A longer silence before the day of the plan is likelier a stale file than a closed shop.
-_STALE_DAYS = 7
 
 
 def plan(
@@ -93,7 +90,7 @@ def plan(
             f"the method {method!r} gives the policy 'reorder' here, not {job.policy.name!r}. "
             "Use auto, pooled or exact"
         )
-    day = _day_of_plan(job, today)
+    day = job.catalogue.day_of_plan(today, job.sales.name)
     table = _plan_table(job, method, day)
     orders = order_columns(job, method, table, open_orders, job.catalogue.date_of(day))
     if orders is not None:
@@ -102,36 +99,6 @@ def plan(
     statuses.report(method, table["status"])
     job.write_rejects()
     return like(sales, table.with_columns(pl.col("note").fill_null("")))
-
-
-def parse_day(as_of: object) -> date | None:
-    try:
-        if isinstance(as_of, str | np.datetime64):
-            as_of = datetime.fromisoformat(str(as_of).strip()[:26])
-        if isinstance(as_of, date):
-            return date(as_of.year, as_of.month, as_of.day)
-    except (TypeError, ValueError):
-        pass
-    if as_of is not None:
-        raise InputError(f"as_of must be a date such as 2026-01-31, got {shown(as_of)}")
-    return None
-
-
-def _day_of_plan(job: Job, today: date | None) -> int:
-    catalogue = job.catalogue
-    if today is None:
-        return catalogue.last_day + 1
-    day, last_date = catalogue.day_of(today), catalogue.date_of(catalogue.last_day)
-    if day > _core.MAX_DAYS + 1:
-        raise InputError(
-            f"as_of must be within {_core.MAX_DAYS:,} days of the first sale, got {today}"
-        )
-    if day - catalogue.last_day > _STALE_DAYS:
-        log.warning(
-            f"{job.sales.name}: the last sale is of {last_date}, so the days from then until "
-            f"{today} count as days with no demand. If they were not, name them with --exclude"
-        )
-    return day
 
 
 def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:

@@ -1,6 +1,5 @@
 """Each item's settings: its row of the items table, then its SKU's row, then the options."""
 
-import zlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -74,13 +73,6 @@ def as_arguments(settings: pl.DataFrame) -> Arguments:
 
     filled = (one for one in settings if one.dtype.is_numeric() and one.null_count() < one.len())
     return settings.height, {column.name: values(column) for column in filled}
-
-
-def lead_time_seeds(settings: pl.DataFrame, seed: int) -> pl.Series:
-    """By each item's key, so that its lead times do not depend on the other items."""
-    keys = settings.select(pl.concat_str(KEYS, separator="\n")).to_series()
-    seeds = [zlib.crc32(f"{seed}\n{key}".encode()) for key in keys]
-    return pl.Series("seed", seeds, pl.Float64)
 
 
 def _without_duplicates(items: SideTable) -> pl.DataFrame:

@@ -84,9 +84,10 @@ class Day:
         return cells.days(role)[0].to_physical().cast(pl.Float64)
 
 
+Field = Amount | Share | Choice | Day
 _UNITS = _core.MAX_REORDER_POINT
 
-FIELDS: dict[str, Amount | Share | Choice | Day] = {
+FIELDS: dict[str, Field] = {
     "target_fill_rate": Share(),
     "min_fill_rate": Share(),
     "review_period": Amount(1, _core.MAX_DAYS),

@@ -3,13 +3,15 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 from typing import Any, Unpack
 
 import polars as pl
 
 from invcore import _core
-from invcore._errors import counted, listed, shown
+from invcore._errors import InputError, counted, listed, shown
 from invcore._notes import log
 from invcore._tables import dates, set_aside, wide
 from invcore._tables.cells import Cells
@@ -41,6 +43,22 @@ class SalesLines:
     rejects: pl.DataFrame
     #: What messages call the lines, where they stand for something else.
     content: str = "sales"
+
+    @cached_property
+    def skus(self) -> pl.Series:
+        return self.frame["sku"].unique()
+
+    def before(self, as_of: date) -> "SalesLines":
+        day = pl.col("date").cast(pl.Date)
+        earlier = self.frame.filter(day < as_of)
+        if earlier.is_empty():
+            first = self.frame.select(day.min()).item()
+            raise InputError(
+                f"as_of must be after the first sale in {self.name}, {first}; got {as_of}"
+            )
+        if later := self.frame.height - earlier.height:
+            log.info(f"{self.name}: {counted(later, 'line')} dated {as_of} or later not used")
+        return replace(self, frame=earlier)
 
 
 def read_sales(

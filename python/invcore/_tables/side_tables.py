@@ -3,7 +3,7 @@
 A wrong cell in one of these stops the run. Unlike a sales line, it cannot be done without.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,7 +41,7 @@ def read_items(
 ) -> SideTable:
     """The settings in `unread` are another policy's, so such a column may mean anything."""
     roles = [role for role in FIELDS if role not in unread]
-    cells = _load("items", source, ["sku"], ["location", *roles], sales, options)
+    cells = load_rows("items", source, ["sku"], ["location", *roles], options, sales.skus)
     unused = [
         column
         for column in cells.table.columns
@@ -57,7 +57,7 @@ def read_items(
 
 def read_open_orders(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
     optional = ["location", "due_date", "on_order", "quantity", "date"]
-    cells = _load("open orders", source, ["sku"], optional, sales, options)
+    cells = load_rows("open orders", source, ["sku"], optional, options, sales.skus)
     amount = next((role for role in ("on_order", "quantity") if role in cells), None)
     due = (
         "due_date"
@@ -79,7 +79,7 @@ def read_open_orders(source: Any, sales: SalesLines, options: ReadOptions) -> Si
 
 def read_exclusions(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
     """Periods from `start` to `end`, both included. With no SKU, one holds for every item."""
-    cells = _load("exclude", source, ["start"], ["end", "sku", "location"], sales, options)
+    cells = load_rows("exclude", source, ["start"], ["end", "sku", "location"], options, sales.skus)
     start, *ends = cells.days(*(role for role in ("start", "end") if role in cells))
     cells.refuse("start", start.is_null(), "a date")
     end = ends[0].fill_null(start) if ends else start
@@ -87,42 +87,43 @@ def read_exclusions(source: Any, sales: SalesLines, options: ReadOptions) -> Sid
     return _keyed(cells, sales, {"start": start, "end": end})
 
 
-def _load(
+def load_rows(
     kind: str,
     source: Any,
-    required: list[str],
-    optional: list[str],
-    sales: SalesLines,
+    required: Sequence[str],
+    optional: Sequence[str],
     options: ReadOptions,
+    known: pl.Series | None = None,
 ) -> Cells:
-    """The rows that hold something, with the others counted."""
+    """The rows that hold something, with the others counted. A `known` code is never a total."""
     layout = Layout(required, optional, options.get("columns") or {})
     table = open_table(kind, source, layout, options)
     columns = layout.require(table.name, table.columns, layout.match(table.columns))
     for role in FIELDS.keys() & layout.chosen.keys() - columns.keys():
         if kind == "items" and layout.chosen[role].lower() != "none":
             raise table.error(f"there is no column {layout.chosen[role]!r} for the {role}")
-    cells = Cells.load(table, columns, options)
+    return filled_rows(Cells.load(table, columns, options), required[0], known)
+
+
+def filled_rows(cells: Cells, role: str, known: pl.Series | None = None) -> Cells:
     cells.refuse(OVERFLOW, cells.overflowing(), "no more cells than the header has")
-    first = cells.codes(required[0])
+    first = cells.codes(role)
+    strange = True if known is None else ~first.is_in(known.implode())
     skipped = {
         "empty": pl.select(
-            pl.all_horizontal(cells.codes(role) == "" for role in columns)
+            pl.all_horizontal(cells.codes(role) == "" for role in cells.columns)
         ).to_series(),
-        "without a SKU": first == "" if required == ["sku"] else first.is_null(),
-        "repeating the header": first == columns[required[0]],
-        "of totals": first.str.contains(TOTAL_WORDS + r"\W*$"),
+        "without a SKU": (first == "") & (role == "sku"),
+        "repeating the header": (first == cells.columns[role]) & strange,
+        "of totals": first.str.contains(TOTAL_WORDS + r"\W*$") & strange,
     }
     keep = pl.repeat(True, first.len(), eager=True)
     for why, rows in skipped.items():
-        if why in ("repeating the header", "of totals") and rows.any():
-            rows &= ~first.is_in(sales.frame["sku"].unique().implode())
         if (numbers := cells.frame[ROW].filter(rows & keep)).len():
-            log.warning(
-                f"{table.name}: set aside {counted(numbers.len(), 'row')} {why}: {listed(numbers)}"
-            )
+            count = counted(numbers.len(), "row")
+            log.warning(f"{cells.table.name}: set aside {count} {why}: {listed(numbers)}")
         keep &= ~rows
-    return Cells(table, columns, cells.frame.filter(keep), options)
+    return Cells(cells.table, cells.columns, cells.frame.filter(keep), cells.options)
 
 
 def _keyed(cells: Cells, sales: SalesLines, values: dict[str, pl.Series]) -> SideTable:

@@ -1,10 +1,12 @@
 //! The native module `invcore._core`: convert, release the GIL, call the kernels, map errors.
 
+mod allocation;
 mod arguments;
 mod call;
 mod classification;
 mod columns;
 mod laws;
+mod network;
 mod order_up_to;
 mod order_window;
 mod perishable;
@@ -39,6 +41,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
     module.add("MAX_PACK", limits::PACK)?;
     module.add("MAX_REORDER_POINT", limits::REORDER_POINT)?;
+    module.add("PROJECTION_PATHS", invcore_kernels::network::projection::PATHS)?;
     module.add("MAX_DAYS", limits::DAYS)?;
     module.add("WINDOWS", order_window::WINDOWS)?;
     module.add("PROMISE_RULES", Rule::VARIANTS)?;
@@ -50,7 +53,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         };
     }
     export! {
+        allocation: allocate, forecast, network_shares;
         classification: classify_sizes, test_stationarity;
+        network: network_costs, network_choose, network_levels, network_simulate, network_tune,
+            network_project, network_whiplash, network_stockout_chance, interval_factor,
+            ratio_estimate;
         order_up_to: order_up_to_evaluate, order_up_to_solve, order_up_to_solve_cycle,
             order_up_to_simulate, span_sums, incomplete_gamma;
         order_window: window_split, window_rates, window_evaluate_continuous,

@@ -6,6 +6,7 @@ pub mod conventions;
 pub mod demand;
 pub mod limits;
 pub mod math;
+pub mod network;
 pub mod order_up_to;
 pub mod order_window;
 pub mod outcome;

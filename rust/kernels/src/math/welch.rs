@@ -1,5 +1,6 @@
 //! Sample moments, and Welch's test for a difference in means.
 
+use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::beta::checked_beta_reg;
 
 /// The count, sum and sum of squares of a sample.
@@ -28,6 +29,11 @@ impl Sample {
         let spread = (self.squares - self.sum * self.sum / self.count).max(0.0);
         (self.count >= 2.0).then(|| spread / (self.count - 1.0))
     }
+}
+
+/// The standard errors on each side of a mean that hold it with a chance of 95%.
+pub fn interval_factor(count: f64) -> Option<f64> {
+    StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|law| law.inverse_cdf(0.975))
 }
 
 /// The two-sided p-value of equal means, variances unknown and unequal.

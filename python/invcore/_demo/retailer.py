@@ -43,7 +43,7 @@ _RANGES = (
 )
 
 
-def retailer(seed: int) -> tuple[pl.DataFrame, pl.DataFrame]:
+def shops(seed: int) -> tuple[pl.DataFrame, pl.DataFrame]:
     """A year's sales, and an items table with today's stock and rule-of-thumb reorder points."""
     random = np.random.default_rng(seed)
     sales, items = [], []

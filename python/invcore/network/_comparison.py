@@ -1,0 +1,116 @@
+"""The policies side by side, on the same customers."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+
+import polars as pl
+
+from invcore import _core
+from invcore._arguments import number, run_with, seed_of, whole
+from invcore._errors import one_of
+from invcore._notes import log
+from invcore.network._layout import Code, Network, by_site, site_numbers
+from invcore.network._policies import POLICIES, Design, Item
+from invcore.network._reading import as_network
+from invcore.network._simulation import PerSite, Runs, Simulation, ratio, replicate, summarised
+
+_BASELINE = "local"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What `compare` found."""
+
+    #: One row per policy. `cost_cut` and `spillover_cut` are the shares saved against "local".
+    #: `_low` and `_high` bound a 95% confidence interval.
+    summary: pl.DataFrame
+    simulations: Mapping[str, Simulation] = field(repr=False)
+    network: Network = field(repr=False)
+    sites: list[Code] = field(repr=False)
+    #: The numbers that the comparison was run with.
+    settings: Mapping[str, object] = field(repr=False)
+
+
+def compare(
+    network: Network | str | os.PathLike[str],
+    sites: Iterable[Code] | None = None,
+    *,
+    policies: Iterable[str] | None = None,
+    demand_mean: float,
+    demand_sd: float,
+    review_period: int = 7,
+    lead_time: PerSite = 7,
+    cycle_service: float = 0.95,
+    shift_probability: float = 0,
+    replications: int = 100,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Comparison:
+    """Simulate one item under each policy; by default under all that are installed.
+
+    The intervals of the cuts are paired, and so far narrower than those of the costs.
+    The other arguments are those of `simulate`.
+
+    >>> from invcore.network import from_costs
+    >>> two_sites = from_costs([[1, 3], [3, 1]], [0.4, 0.6])
+    >>> found = compare(two_sites, policies=["projected"], demand_mean=4, demand_sd=4, lead_time=17)
+    >>> found.summary.select("policy", pl.col("spillover_cut_low") > 0).rows()
+    [('local', False), ('projected', True)]
+    """
+    if policies is None and find_spec("highspy") is None:
+        log.warning("local_slp and projected_slp are left out: they need invcore's [network] extra")
+        policies = [name for name in POLICIES if not name.endswith("_slp")]
+    asked = POLICIES if policies is None else [policies] if isinstance(policies, str) else policies
+    names = dict.fromkeys([_BASELINE, *(one_of("policy", name, POLICIES) for name in asked)])
+    network = as_network(network, {})
+    own, run = site_numbers(network, sites), run_with(threads)
+    terms = {
+        "demand_mean": number("demand_mean", demand_mean, 0, 1e8),
+        "demand_sd": number("demand_sd", demand_sd, 0, 1e8),
+        "review_period": whole("review_period", review_period, 1, _core.MAX_DAYS),
+        "cycle_service": number("cycle_service", cycle_service, 0, 1),
+    }
+    item = Item(network, own, by_site("lead_time", lead_time, network, own), *terms.values())
+    design = Design(number("shift_probability", shift_probability, 0, 1), seed=seed_of(seed))
+    count, runs = whole("replications", replications, 2, 1_000_000), {}
+    for name in names:
+        log.info(f"simulating {name}")
+        runs[name] = replicate(item, name, design, count, run)
+    simulations = {name: summarised(own) for name, own in runs.items()}
+    summary = pl.DataFrame(
+        [_row(name, simulations[name], runs[name], runs[_BASELINE]) for name in names]
+    )
+    settings = terms | {
+        "lead_time": item.lead_times.astype(int).tolist(),
+        "replications": count,
+        "seed": seed,
+    }
+    settings |= {"shift_probability": shift_probability}
+    return Comparison(
+        summary.fill_nan(None), simulations, network, [network.sites[at] for at in own], settings
+    )
+
+
+def _row(policy: str, at: Simulation, runs: Runs, baseline: Runs) -> dict[str, object]:
+    def cut(cost: str) -> tuple[float, float]:
+        own, base = (one[cost] / one["shipped"].clip(1) for one in (runs, baseline))
+        return ratio(base - own, base)
+
+    estimates = {
+        "shipping_cost": (at.shipping_cost, at.shipping_cost_se),
+        "spillover_cost": (at.spillover_cost, at.spillover_cost_se),
+        "cost_cut": cut("cost"),
+        "spillover_cut": cut("spillover_cost"),
+        "whiplash": (at.whiplash, at.whiplash_se),
+    }
+    row: dict[str, object] = {"policy": policy}
+    factor = _core.interval_factor(len(runs["shipped"]))
+    for name, (value, error) in estimates.items():
+        row |= {
+            name: value,
+            f"{name}_low": value - factor * error,
+            f"{name}_high": value + factor * error,
+        }
+    return row | {"spilled_share": at.spilled_share, "fill_rate": at.fill_rate}

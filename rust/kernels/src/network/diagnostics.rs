@@ -1,0 +1,33 @@
+//! Signs of spillover, in simulated or recorded data.
+
+use crate::math::normal;
+
+/// The correlation of a site's share of one order with its share of the next, averaged over the
+/// sites. `orders` is `[review][site]`; a pair with an empty order is skipped. NaN if no share varies.
+pub fn whiplash(orders: &[f64], sites: usize) -> f64 {
+    let reviews: Vec<(&[f64], f64)> =
+        orders.chunks(sites).map(|row| (row, row.iter().sum())).collect();
+    let correlation = |site: usize| {
+        let pairs = reviews.windows(2).filter(|pair| pair[0].1 > 0.0 && pair[1].1 > 0.0);
+        let shares = pairs.map(|pair| [0, 1].map(|k| pair[k].0[site] / pair[k].1));
+        let count = shares.clone().count() as f64;
+        let means = [0, 1].map(|k| shares.clone().map(|pair| pair[k]).sum::<f64>() / count);
+        let product = |a: usize, b: usize| {
+            shares.clone().map(|pair| (pair[a] - means[a]) * (pair[b] - means[b])).sum::<f64>()
+        };
+        let (before, after) = (product(0, 0), product(1, 1));
+        (before.min(after) > 1e-20)
+            .then(|| (product(0, 1) / (before * after).sqrt()).clamp(-1.0, 1.0))
+    };
+    let found: Vec<f64> = (0..sites).filter_map(correlation).collect();
+    found.iter().sum::<f64>() / found.len() as f64
+}
+
+/// Section 5.1: a site that has its share of the demand, the variance and the pooled safety stock.
+pub fn local_stockout_chance(cycle_service: f64, load_factor: f64) -> f64 {
+    if load_factor == 0.0 {
+        0.0
+    } else {
+        normal::tail(normal::quantile(cycle_service) * load_factor.sqrt())
+    }
+}
