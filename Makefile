@@ -10,7 +10,7 @@ demo: $(VENV)/built
 
 test: lint
 	cargo test --locked --quiet --package invcore-kernels
-	$(BIN)/pytest --quiet
+	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/built $(VENV)/tools
 	cargo fmt --check
@@ -19,8 +19,8 @@ lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff check --quiet
 	$(BIN)/mypy
 
-bench: $(VENV)/built $(VENV)/tools
-	$(BIN)/pytest benches --quiet
+bench: $(VENV)/built $(VENV)/peers
+	$(BIN)/pytest benches --quiet --benchmark-quiet
 
 clean:
 	rm -rf $(VENV) target invcore-demo python/invcore/*.so
@@ -34,4 +34,9 @@ $(VENV)/built: pyproject.toml $(RUST) | $(BIN)/python
 
 $(VENV)/tools: pyproject.toml | $(VENV)/built
 	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
+
+$(VENV)/peers: pyproject.toml | $(VENV)/built
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
 	touch $@

@@ -17,6 +17,8 @@ Racer = Callable[..., None]
 #: A function, and the amount of work that it does.
 Entrant = tuple[Callable[[], object], float]
 
+_SECONDS_PER_SIDE = 5
+_REMARKS: list[str] = []
 #: By work, peer and goal, then by threads: invcore's rate and the peer's.
 _RACES: dict[tuple[str, str, str], dict[int | None, tuple[float, float]]] = defaultdict(dict)
 
@@ -30,12 +32,20 @@ def race(benchmark: Any) -> Racer:
     ) -> None:
         # The peer runs before and after, so that a slow spell cannot fall on it alone.
         before = _seconds(theirs[0])
-        benchmark.pedantic(ours[0], rounds=5, warmup_rounds=1)
-        peers_time = min(before, _seconds(theirs[0]), _seconds(theirs[0]))
+        once = _seconds(ours[0])
+        benchmark.pedantic(ours[0], rounds=max(1, min(9, int(_SECONDS_PER_SIDE / once))))
+        more = min(2, int(_SECONDS_PER_SIDE / before))
+        peers_time = min([before, *(_seconds(theirs[0]) for _ in range(more))])
         rates = ours[1] / benchmark.stats["min"], theirs[1] / peers_time
         _RACES[work, peer, "" if goal is None else str(goal)][threads] = rates
 
     return run
+
+
+@pytest.fixture
+def remark() -> Callable[[str], None]:
+    """Adds a line below the table."""
+    return _REMARKS.append
 
 
 def _seconds(function: Callable[[], object]) -> float:
@@ -56,3 +66,5 @@ def pytest_terminal_summary(terminalreporter: Any) -> None:
         ratios = [_figure(rates[n][0] / rates[n][1]) if n in rates else "" for n in (1, None)]
         cells = [work, peer, *map(_figure, rates.get(None) or rates[1]), *ratios, goal]
         write(f"| {' | '.join(cells)} |")
+    for line in ["", *_REMARKS]:
+        write(line)

@@ -73,3 +73,38 @@ class WebShop:
                     one.balance -= 1
             self.accepted += 1
             self.env.timeout(window).callbacks.append(lambda _: self._move(-1))
+
+
+def units_served(
+    lines: list[tuple[int, int]], first_day: int, level: int, terms: tuple[int, int, int, int]
+) -> int:
+    """(R,s,nQ) on recorded `(day, quantity)`, with whole lines and lost sales."""
+    (review_period, lead_time, pack, end), env = terms, simpy.Environment(first_day)
+    on_hand, on_order, served = level + pack, 0, 0
+
+    def delivery(units: int) -> Process:
+        nonlocal on_hand, on_order
+        yield env.timeout(lead_time)
+        on_hand, on_order = on_hand + units, on_order - units
+
+    def reviews() -> Process:
+        nonlocal on_order
+        while True:
+            if on_hand + on_order <= level:
+                units = ((level - on_hand - on_order) // pack + 1) * pack
+                on_order += units
+                env.process(delivery(units))
+            yield env.timeout(review_period)
+
+    def customers() -> Process:
+        nonlocal on_hand, served
+        for day, quantity in lines:
+            if day >= first_day:
+                yield env.timeout(day + 0.5 - env.now)
+                if quantity <= on_hand:
+                    on_hand, served = on_hand - quantity, served + quantity
+
+    env.process(reviews())
+    env.process(customers())
+    env.run(end)
+    return served

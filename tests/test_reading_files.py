@@ -170,7 +170,7 @@ def test_a_sheet_is_named_where_several_could_be_meant(read):
         (with_header("sku,date,howmany"), r"--column quantity=howmany\|none"),
         (CLEAN.replace(",2\n", ",2,5\n"), "row 2: more cells than the header"),
     ],
-    ids=lambda value: repr(value)[:30],
+    ids=lambda value: repr(value)[:16],
 )
 def test_a_file_that_cannot_be_used_is_named_with_the_cause(read, content, message):
     with pytest.raises(InputError, match=rf"sales\.csv.*{message}"):

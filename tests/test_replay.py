@@ -45,7 +45,7 @@ def test_the_replay_agrees_with_the_twin_unit_for_unit(
 ):
     sales = pl.concat([sales_of(sold), sales_of([(0, 1), (LAST_DAY, 1)], sku="calendar")])
     job = prepare(sales, pl.DataFrame({"sku": ["A"], "reorder_point": [own_level]}), 0.9, terms)
-    result = replay(job, method, Protocol(warmup, refit))
+    result = replay(job, method, Protocol(warmup, refit), levels=True)
     found = result.tallies.row(0, named=True)
     own = result.levels().filter(sku="A")
     levels = {

@@ -113,8 +113,17 @@ class Call:
     def add(self, name: str, result: Floats | Wholes) -> None:
         """Makes a result an argument of later runs."""
         self._values[name] = (
-            result.astype(np.float64).ravel() if isinstance(result, np.ndarray) else float(result)
+            np.asarray(result, np.float64).ravel()
+            if isinstance(result, np.ndarray)
+            else float(result)
         )
+
+    def run_on(
+        self, results: Mapping[str, Any], kernel: Callable[..., dict[str, Any]], *options: object
+    ) -> dict[str, Any]:
+        for name, result in results.items():
+            self.add(name, result)
+        return self.run(kernel, *options)
 
 
 class Deferred:

@@ -1,4 +1,4 @@
-"""Order lines arranged by item, as the kernels take them."""
+"""The items to plan, and where their order lines are."""
 
 import zlib
 from dataclasses import dataclass, replace
@@ -6,12 +6,13 @@ from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from invcore import _core
-from invcore._buffers import SalesBuffers, offsets
+from invcore._buffers import Integers, SalesBuffers, offsets
 from invcore._errors import InputError
 from invcore._notes import log
-from invcore._tables.sales import SalesLines
+from invcore._partitions.shards import Layout, Sold
 
 KEYS = ["sku", "location"]
 #: A longer silence before the day of the plan is likelier a stale file than a closed shop.
@@ -22,10 +23,61 @@ _STALE_DAYS = 7
 class Catalogue:
     #: `sku` and `location`, sorted. The location is empty where the sales have none.
     items: pl.DataFrame
-    buffers: SalesBuffers
+    #: By item.
+    line_counts: Integers
+    shard_of_item: Integers
+    sold: Sold
     #: Day 0.
     first_date: date
     last_day: int
+    #: Each a list of `(first day, day after the last)` to leave out.
+    calendars: list[list[tuple[int, int]]]
+    calendar_of_item: NDArray[np.uint32]
+
+    @classmethod
+    def of(cls, sold: Sold, listed_items: pl.DataFrame | None = None) -> "Catalogue":
+        """`listed_items` are in the catalogue whether or not they have sold."""
+        first_date, last_date = sold.days[[0, -1]].astype("datetime64[D]").tolist()
+        if (last_day := (last_date - first_date).days) > _core.MAX_DAYS:
+            raise InputError(
+                f"{sold.sales.name}: the dates run from {first_date} to {last_date}, "
+                f"beyond the limit of {_core.MAX_DAYS:,} days"
+            )
+        items = sold.sales.frame
+        items = items if "location" in items.columns else items.with_columns(location=pl.lit(""))
+        if listed_items is not None:
+            # A row for all locations of a SKU that has none is an item of its own.
+            located = listed_items.filter(pl.col("location").is_not_null())
+            unsold = listed_items.join(
+                pl.concat([items.select(KEYS), located]), on="sku", how="anti"
+            )
+            added = (
+                pl.concat([located, unsold.fill_null("")]).unique().join(items, on=KEYS, how="anti")
+            )
+            shards = items.select("sku", "shard").unique()
+            items = pl.concat([items, added.join(shards, on="sku", how="left")], how="diagonal")
+        items = items.sort(KEYS)
+        counts, shard = (items[name].fill_null(0).to_numpy() for name in ("lines", "shard"))
+        calendar = np.zeros(items.height, np.uint32)
+        return cls(items.select(KEYS), counts, shard, sold, first_date, last_day, [[]], calendar)
+
+    def layout(self, items: Integers) -> Layout:
+        """Of one shard, given its items."""
+        origin = int(self.sold.days[0])
+        return Layout(
+            origin,
+            offsets(self.items["sku"].gather(items).rle().struct["len"].to_numpy()),
+            offsets(self.line_counts[items]),
+            self.sold.days - origin if self.sold.sales.totals else None,
+            self.calendars,
+            self.calendar_of_item[items],
+        )
+
+    @property
+    def buffers(self) -> SalesBuffers:
+        """Of a catalogue that is in memory."""
+        (shard,) = self.sold.shards
+        return self.layout(np.arange(self.items.height)).buffers(shard)
 
     def day_of(self, when: date) -> int:
         return (when - self.first_date).days
@@ -70,9 +122,7 @@ class Catalogue:
                 tuple(zip(starts, ends, strict=True)), len(calendars)
             )
         listed = [[*common, *extra] for extra in calendars]
-        return replace(
-            self, buffers=self.buffers._replace(calendars=listed, calendar_of_item=of_item)
-        )
+        return replace(self, calendars=listed, calendar_of_item=of_item)
 
 
 def seeds_by_key(keys: pl.DataFrame, seed: int) -> pl.Series:
@@ -84,51 +134,3 @@ def seeds_by_key(keys: pl.DataFrame, seed: int) -> pl.Series:
 def only_by(keys: list[str]) -> pl.Expr:
     """The rows of a side table that fill in just these keys."""
     return pl.all_horizontal(pl.col(name).is_not_null() == (name in keys) for name in KEYS)
-
-
-def arrange(sales: SalesLines, listed_items: pl.DataFrame | None = None) -> Catalogue:
-    """`listed_items` are in the catalogue whether or not they have sold."""
-    lines = sales.frame
-    keys = [name for name in KEYS if name in lines.columns]
-    items = lines.select(keys).unique()
-    items = items if "location" in keys else items.with_columns(location=pl.lit(""))
-    if listed_items is not None:
-        # A row for all locations of a SKU that has none is an item of its own.
-        located = listed_items.filter(pl.col("location").is_not_null())
-        unsold = listed_items.join(pl.concat([items, located]), on="sku", how="anti")
-        items = pl.concat([items, located, unsold.fill_null("")]).unique()
-    items = items.sort(KEYS)
-    day = pl.col("date").cast(pl.Date)
-    first_date, last_date = lines.select(first=day.min(), last=day.max()).row(0)
-    if (last_date - first_date).days > _core.MAX_DAYS:
-        raise InputError(
-            f"{sales.name}: the dates run from {first_date} to {last_date}, "
-            f"beyond the limit of {_core.MAX_DAYS:,} days"
-        )
-    numbered = items.select(keys).with_row_index("item")
-    due = ["due_date"] if "due_date" in lines.columns else []
-    window = (pl.col("due_date") - day).dt.total_days().fill_null(0).clip(0, _core.MAX_DAYS)
-    lines = (
-        lines.lazy()
-        .join(numbered.lazy(), on=keys, maintain_order="left")
-        .select("item", "date", "quantity", *due)
-        .sort("item", "date", maintain_order=True)
-        .select(
-            "item",
-            *(window.cast(pl.UInt16) for _ in due),
-            day=(day - first_date).dt.total_days().cast(pl.Int32),
-            quantity=pl.col("quantity").clip(upper_bound=_core.MAX_LINE_SIZE).cast(pl.UInt32),
-        )
-        .collect()
-    )
-    buffers = SalesBuffers(
-        sku_offsets=offsets(items["sku"].rle().struct["len"].to_numpy()),
-        item_offsets=offsets(np.bincount(lines["item"].to_numpy(), minlength=items.height)),
-        days=lines["day"].to_numpy(),
-        quantities=lines["quantity"].to_numpy(),
-        windows=lines["due_date"].to_numpy() if due else np.empty(0, np.uint16),
-        period_days=lines["day"].unique().sort().to_numpy() if sales.totals else None,
-        calendars=[[]],
-        calendar_of_item=np.zeros(items.height, np.uint32),
-    )
-    return Catalogue(items, buffers, first_date, (last_date - first_date).days)

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from invcore import _core
 from invcore._arguments import number, run_with, whole
-from invcore._catalogue import arrange
+from invcore._catalogue import Catalogue
+from invcore._partitions.shards import arrange
 from invcore._tables.frames import like
 from invcore._tables.options import ReadOptions, check_options
-from invcore._tables.sales import FilePath, load_sales
+from invcore._tables.sales import FilePath, open_sales
 from invcore._tables.write import check_outputs, write_table
 
 
@@ -41,8 +42,8 @@ def classify(
     scheme = whole("depth", depth, 2, 100), number("threshold", threshold, 0, 1)
     early_weeks, run = whole("early_weeks", early_weeks, 2, _core.MAX_DAYS // 7), run_with(threads)
     check_outputs([rejects], [sales])
-    lines = load_sales(sales, check_options(options), due_dates=False)
-    catalogue = arrange(lines)
+    lines = open_sales(sales, check_options(options), due_dates=False).load()
+    catalogue = Catalogue.of(arrange(lines))
     buffers, end = catalogue.buffers, catalogue.last_day + 1
     sizes = _core.classify_sizes(buffers, end, scheme, run)
     tests = _core.test_stationarity(buffers, early_weeks, end, run)

@@ -147,8 +147,8 @@ def solve(
     if method == "exact":
         return Solution(call.run(_core.reorder_solve, laws, seed, run), None)
     found = call.run(_core.reorder_formula, laws, method, run)
-    call.add("reorder_point", found["reorder_point"])
-    return Solution(found, partial(call.run, _core.reorder_evaluate, laws, seed, run))
+    level = {"reorder_point": found["reorder_point"]}
+    return Solution(found, partial(call.run_on, level, _core.reorder_evaluate, laws, seed, run))
 
 
 def simulate(

@@ -13,7 +13,7 @@ BAD_INPUT = 2
 
 
 def main() -> None:
-    log.addHandler(NoteHandler())
+    log.logger.addHandler(NoteHandler())
     log.setLevel(logging.INFO)
     try:
         app(prog_name="invcore")

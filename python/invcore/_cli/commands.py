@@ -138,7 +138,7 @@ def backtest(
     """Replay the sales under the levels that each method would have set at the time."""
 
     def work(sales: str, **options: Any) -> list[Any]:
-        result = invcore.backtest(sales, **options)
+        result = invcore.backtest(sales, levels=levels is not None, **options)
         return [result.summary, result.details, result.levels]
 
     shared |= {"fill_rate": fill_rate, "methods": method or [_DEFAULT_METHOD]}

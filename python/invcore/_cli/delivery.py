@@ -50,6 +50,8 @@ def deliver(
     if inputs.count("-") > 1:
         raise InputError("standard input (-) can hold only one of the tables")
     outputs = [None if output == "-" else output for output in outputs]
+    if options.get("scheduler"):
+        outputs = [name if name is None or Path(name).suffix else f"{name}/" for name in outputs]
     check_outputs([*outputs, rejects], inputs)
     with staged([*outputs, rejects]) as (*drafts, rejects_draft):
         tables = work(source, **options, **({"rejects": rejects_draft} if rejects else {}))

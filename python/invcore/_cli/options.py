@@ -35,7 +35,9 @@ def option(help: str, metavar: str | None = None, *names: str, panel: str | None
 Output = Annotated[
     str | None,
     option(
-        "Write to .csv, .tsv, .csv.gz, .parquet, .xlsx or .json, not to standard output.", "FILE"
+        "Write to .csv, .tsv, .csv.gz, .parquet, .xlsx or .json, not to standard output. "
+        "A name that ends in / is a folder of Parquet files.",
+        "FILE",
     ),
 ]
 
@@ -110,6 +112,13 @@ def policy_options(
         ),
     ] = None,
     seed: Annotated[int, _running("For lead times that vary.", "N")] = 0,
+    scheduler: Annotated[
+        str | None, _running("Run on the Dask cluster whose scheduler this is.", "ADDRESS")
+    ] = None,
+    partition_lines: Annotated[
+        int | None,
+        _running("Lines to work on at a time. By default 4 million, for Parquet and on Dask.", "N"),
+    ] = None,
 ) -> None: ...
 
 

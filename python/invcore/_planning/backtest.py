@@ -7,7 +7,7 @@ from typing import Any, Literal, Unpack
 import polars as pl
 
 from invcore._planning import scoring
-from invcore._planning.job import prepare
+from invcore._planning.job import prepared
 from invcore._planning.options import DEFAULT_METHOD, PlanOptions
 from invcore._planning.replays import Protocol, check_methods, replay
 from invcore._tables.frames import like
@@ -35,13 +35,14 @@ def backtest(
     fill_rate: float = 0.95,
     warmup: int = 56,
     refit: int | Literal["never"] | None = 7,
+    levels: bool = True,
     **options: Unpack[PlanOptions],
 ) -> Backtest:
     """Replay the order lines under the reorder points that each method would have set at the time.
 
     A level in force on a day uses only lines dated before that day. Scoring starts after `warmup`
-    days, and levels are fitted again every `refit` days, or "never". The tables and the other
-    options are those of `plan`.
+    days, and levels are fitted again every `refit` days, or "never". `levels=False` leaves out the
+    largest table of the result. The tables and the other options are those of `plan`.
 
     >>> from datetime import date
     >>> days = pl.date_range(date(2026, 1, 5), date(2026, 6, 28), eager=True)
@@ -51,14 +52,20 @@ def backtest(
     [('standard', 1.0)]
     """
     names, protocol = check_methods(methods), Protocol.checked(warmup, refit)
-    job = prepare(sales, items, fill_rate, options)
-    protocol.announce(job, names)
-    replays = {name: replay(job, name, protocol) for name in dict.fromkeys([*names, BASELINE])}
-    for name in names:
-        replays[name].report()
-    baseline = replays[BASELINE].tallies
-    summary = pl.concat(scoring.summary(replays[name].tallies, baseline) for name in names)
-    details = pl.concat(scoring.details(replays[name].tallies) for name in names)
-    levels = pl.concat((replays[name].levels() for name in names), how="diagonal")
-    job.write_rejects()
-    return Backtest(*(like(sales, table) for table in (summary, details, levels)))
+    with prepared(sales, items, fill_rate, options) as job:
+        protocol.announce(job, names)
+        replays = [replay(job, name, protocol, levels=levels) for name in names]
+        baseline = (
+            replays[names.index(BASELINE)] if BASELINE in names else replay(job, BASELINE, protocol)
+        )
+        job.write_rejects()
+    for one in replays:
+        one.report()
+    summary = pl.concat(scoring.summary(one.tallies, baseline.tallies) for one in replays)
+    details = pl.concat(scoring.details(one.tallies) for one in replays)
+    fits = (
+        like(sales, pl.concat((one.levels() for one in replays), how="diagonal"))
+        if levels
+        else None
+    )
+    return Backtest(like(sales, summary), like(sales, details), fits)

@@ -127,7 +127,7 @@ def _job(table: Forecasts, items: Any, fill_rate: float, options: Mapping[str, A
     """Settings are matched to items as they are for sales."""
     keys = table.frame.select(KEYS if (table.frame["location"] != "").any() else "sku").unique()
     lines = keys.with_columns(date=_EPOCH, quantity=1)
-    stand_in = SalesLines(table.name, lines, True, pl.DataFrame(), content="forecasts")
+    stand_in = SalesLines(table.name, lines, True, content="forecasts")
     own: PlanOptions = {**options, "policy": "order-up-to"}  # type: ignore[typeddict-item]
     return prepare(stand_in, items, fill_rate, own)
 

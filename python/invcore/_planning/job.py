@@ -9,17 +9,21 @@ from typing import Any
 import polars as pl
 
 from invcore import _core
-from invcore._arguments import Run, run_with, seed_of
-from invcore._buffers import Arguments
-from invcore._catalogue import KEYS, Catalogue, arrange, seeds_by_key
+from invcore._arguments import Run, run_with, seed_of, whole
+from invcore._catalogue import KEYS, Catalogue, seeds_by_key
 from invcore._errors import InputError, counted, listed, one_of
 from invcore._notes import log
+from invcore._partitions.engines import Engine, engine_for
+from invcore._partitions.reading import Request, read_sold
+from invcore._partitions.shards import arrange
 from invcore._planning import settings as item_settings
 from invcore._planning.options import PlanOptions, item_defaults
 from invcore._planning.policies import ORDER_WINDOW, POLICIES, REORDER, Policy, foreign_settings
+from invcore._planning.rounds import Kernel, Table, on_catalogue
 from invcore._progress import showing
-from invcore._tables.options import check_options
-from invcore._tables.sales import SalesLines, load_sales
+from invcore._tables.frames import is_dask
+from invcore._tables.options import ReadOptions, check_options
+from invcore._tables.sales import SalesLines
 from invcore._tables.side_tables import read_exclusions, read_items
 from invcore._tables.write import check_outputs, write_table
 
@@ -28,7 +32,6 @@ COSTS = ("order_cost", "holding_cost", "waste_cost")
 
 @dataclass(frozen=True)
 class Job:
-    sales: SalesLines
     catalogue: Catalogue
     #: One row per item of the catalogue.
     settings: pl.DataFrame
@@ -37,15 +40,25 @@ class Job:
     options: PlanOptions
     policy: Policy
 
+    @property
+    def sales(self) -> SalesLines:
+        """With a row per item, and not per line."""
+        return self.catalogue.sold.sales
+
     def policy_of(self, method: str) -> Policy:
         """The thesis's formulas, and reorder points with nothing else, are the default policy's."""
         own = method != "current" or self.policy.columns <= self.columns
         return self.policy if own and method not in _core.FORMULAS else REORDER
 
-    def arguments(self, method: str, settings: pl.DataFrame | None = None) -> Arguments:
+    def under(self, method: str, settings: pl.DataFrame | None = None) -> pl.DataFrame:
+        """The settings as the kernels hold them, under the method's policy."""
         policy, settings = self.policy_of(method), self.settings if settings is None else settings
         code = pl.lit(_core.POLICIES.index(policy.name))
-        return item_settings.as_arguments(settings.with_columns(policy=code, **policy.held_as))
+        return settings.with_columns(policy=code, **policy.held_as)
+
+    def run(self, method: str, kernel: Kernel) -> Table:
+        with self.running(method) as run:
+            return on_catalogue(self.catalogue, self.under(method), kernel, run)
 
     def require_inputs_of(self, method: str) -> None:
         if method == "current" and not self.policy_of(method).columns <= self.columns:
@@ -66,12 +79,22 @@ class Job:
             write_table(self.sales.rejects, path)
 
 
+@contextmanager
+def prepared(
+    sales: Any, items: Any, fill_rate: float, options: PlanOptions, before: date | None = None
+) -> Iterator[Job]:
+    """The job, for as long as its partitions and its cluster are to be kept."""
+    with engine_for(options.get("scheduler"), dask_input=is_dask(sales)) as engine:
+        yield prepare(sales, items, fill_rate, options, before, engine)
+
+
 def prepare(
     sales: Any,
     items: Any,
     fill_rate: float,
     options: PlanOptions,
     before: date | None = None,
+    engine: Engine | None = None,
 ) -> Job:
     """Checks the options first, so that a slip in one costs no wait."""
     check_options(options, list(PlanOptions.__annotations__))
@@ -84,22 +107,32 @@ def prepare(
     run_with(options.get("threads"))
     exclude = options.get("exclude")
     check_outputs([options.get("rejects")], [sales, items, exclude])
-    lines = (
-        sales
-        if isinstance(sales, SalesLines)
-        else load_sales(sales, options, due_dates=policy is ORDER_WINDOW)
+    size = options.get("partition_lines")
+    reading: Any = {
+        name: value for name, value in options.items() if name in ReadOptions.__annotations__
+    }
+    request = Request(
+        reading,
+        due_dates=policy is ORDER_WINDOW,
+        before=before,
+        rejects=options.get("rejects") is not None,
+        partition_lines=None if size is None else whole("partition_lines", size, 1, 10**9),
     )
-    if before is not None:
-        lines = lines.before(before)
+    sold = (
+        arrange(sales)
+        if isinstance(sales, SalesLines)
+        else read_sold(sales, request, engine or Engine())
+    )
+    lines = sold.sales
     table = None if items is None else read_items(items, lines, options, unread)
-    catalogue = arrange(lines, None if table is None else table.frame.select(KEYS))
+    catalogue = Catalogue.of(sold, None if table is None else table.frame.select(KEYS))
     if exclude is not None:
         catalogue = _excluding(catalogue, exclude, lines, options)
     settings = item_settings.resolve(catalogue, table, defaults, lines.content)
     if (settings["lead_time_sd"] > 0).any():
         settings = settings.with_columns(seeds_by_key(settings.select(KEYS), seed))
     columns = frozenset(table.frame.columns if table else ())
-    job = Job(lines, catalogue, settings, columns, options, policy)
+    job = Job(catalogue, settings, columns, options, policy)
     if policy.name == "perishable":
         _check_perishable(job)
     if policy is ORDER_WINDOW:
@@ -108,7 +141,7 @@ def prepare(
 
 
 def _check_order_window(job: Job) -> None:
-    if "due_date" not in job.sales.frame.columns:
+    if not job.catalogue.sold.has_due_dates:
         raise InputError(
             f"{job.sales.name}: the policy 'order-window' needs a due_date column, and none was "
             "recognised. Name it with --column due_date=NAME"

@@ -41,6 +41,8 @@ class PlanOptions(ForecastOptions, total=False):
     rejects: FilePath | None
     seed: int
     progress: bool
+    scheduler: Any
+    partition_lines: int | None
 
 
 _DEFAULTS = {

@@ -1,18 +1,21 @@
 """What to order today, given the stock."""
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from invcore import _core
+from invcore._buffers import Arguments, SalesBuffers
 from invcore._catalogue import KEYS
 from invcore._errors import InputError, counted, listed
 from invcore._notes import log
 from invcore._planning.job import Job
 from invcore._planning.policies import ORDER_WINDOW, min_and_max
-from invcore._planning.settings import refuse_without_location
+from invcore._planning.rounds import Table
+from invcore._planning.settings import as_arguments, refuse_without_location
 from invcore._tables.side_tables import read_open_orders
 
 
@@ -34,7 +37,7 @@ def order_columns(
         position=pl.col("on_hand") + pl.col("cover") - owed,
         on_order=pl.col("cover"),
     )
-    orders = _core.orders(job.arguments(method, stock))
+    orders = _core.orders(as_arguments(job.under(method, stock)))
     late = pl.col("late").cast(pl.Int64)
     untimed = pl.col("days_since_delivery").is_null() & (
         pl.col("on_hand") > pl.col("reorder_point")
@@ -58,13 +61,20 @@ def order_columns(
 
 def _committed(job: Job, today: date) -> pl.Series:
     """Units of the sales that are still to ship, and due before the next review's order arrives."""
-    buffers = job.catalogue.buffers
-    days_left = buffers.days + buffers.windows - job.catalogue.day_of(today)
+    found = job.run("auto", partial(_due_within_cover, job.catalogue.day_of(today)))
+    return pl.Series("committed", found["units"]).cast(pl.Int64)
+
+
+def _due_within_cover(today: int, sales: SalesBuffers, settings: Arguments, *_: object) -> Table:
+    days_left, count = sales.days + sales.windows - today, len(sales.calendar_of_item)
     lines = np.flatnonzero(days_left >= 0)
-    items = np.searchsorted(buffers.item_offsets, lines, side="right") - 1
-    cover = (job.settings["lead_time"] + job.settings["review_period"]).to_numpy()
-    units = buffers.quantities[lines] * (days_left[lines] < cover[items])
-    return pl.Series("committed", np.bincount(items, units, len(cover))).cast(pl.Int64)
+    items = np.searchsorted(sales.item_offsets, lines, side="right") - 1
+    cover = np.broadcast_to(settings[1]["lead_time"] + settings[1]["review_period"], count)
+    return {
+        "units": np.bincount(
+            items, sales.quantities[lines] * (days_left[lines] < cover[items]), count
+        )
+    }
 
 
 def _with_cover(job: Job, open_orders: Any, today: date) -> pl.DataFrame:

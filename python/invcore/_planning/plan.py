@@ -1,20 +1,22 @@
 """A reorder point for every item."""
 
 from datetime import date
+from functools import partial
 from typing import Any, Unpack
 
-import numpy as np
 import polars as pl
 
 from invcore import _core
 from invcore._arguments import parse_day
+from invcore._buffers import Arguments, SalesBuffers
 from invcore._classification import pattern_names
 from invcore._errors import InputError, one_of
 from invcore._planning import statuses
-from invcore._planning.job import Job, prepare
+from invcore._planning.job import Job, prepared
 from invcore._planning.options import DEFAULT_METHOD, METHODS, PlanOptions
 from invcore._planning.orders import order_columns
 from invcore._planning.policies import named_parameters
+from invcore._planning.rounds import Table
 from invcore._tables.frames import like
 from invcore._tables.write import check_outputs
 
@@ -70,6 +72,10 @@ def plan(
         rejects: A file to list the sales rows set aside in.
         seed: For the lead times that a replay draws, where they vary.
         threads: How many to use; all cores by default.
+        scheduler: The address of a Dask scheduler, or a Client, to run on. Sales that are a Dask
+            DataFrame run on the default client. Both need the [dask] extra.
+        partition_lines: Work on this many lines at a time, and keep the rest in the temporary
+            folder or on the cluster. By default 4,000,000, for Parquet files and on a cluster.
         progress: Show the progress of a long run on standard error.
 
     >>> import polars as pl
@@ -83,29 +89,32 @@ def plan(
     one_of("method", method, METHODS)
     today = parse_day(as_of)
     check_outputs([options.get("rejects")], [open_orders])
-    job = prepare(sales, items, fill_rate, options, before=today)
-    job.require_inputs_of(method)
-    if job.policy_of(method) is not job.policy:
-        raise InputError(
-            f"the method {method!r} gives the policy 'reorder' here, not {job.policy.name!r}. "
-            "Use auto, pooled or exact"
-        )
-    day = job.catalogue.day_of_plan(today, job.sales.name)
-    table = _plan_table(job, method, day)
-    orders = order_columns(job, method, table, open_orders, job.catalogue.date_of(day))
-    if orders is not None:
-        notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
-        table = table.with_columns(notes, *orders.drop("note"))
-    statuses.report(method, table["status"])
-    job.write_rejects()
+    with prepared(sales, items, fill_rate, options, before=today) as job:
+        job.require_inputs_of(method)
+        if job.policy_of(method) is not job.policy:
+            raise InputError(
+                f"the method {method!r} gives the policy 'reorder' here, not {job.policy.name!r}. "
+                "Use auto, pooled or exact"
+            )
+        day = job.catalogue.day_of_plan(today, job.sales.name)
+        table = _plan_table(job, method, day)
+        orders = order_columns(job, method, table, open_orders, job.catalogue.date_of(day))
+        if orders is not None:
+            notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
+            table = table.with_columns(notes, *orders.drop("note"))
+        statuses.report(method, table["status"])
+        job.write_rejects()
     return like(sales, table.with_columns(pl.col("note").fill_null("")))
 
 
+def _plan_shard(
+    method: str, day: int, sales: SalesBuffers, settings: Arguments, *call: Any
+) -> Table:
+    return _core.plan(sales, settings, method, day, *call)
+
+
 def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
-    buffers = job.catalogue.buffers
-    with job.running(method) as run:
-        found = _core.plan(buffers, job.arguments(method), method, day, run)
-        multimodal = _core.classify_sizes(buffers, day, None, run)["multimodal"]
+    found = job.run(method, partial(_plan_shard, method, day))
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     level = pl.col("reorder_point")
     covering = job.policy.parameters.get("level", level)
@@ -128,7 +137,7 @@ def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
         .with_columns(status)
         .select(
             *job.catalogue.items,
-            pattern_names(np.repeat(multimodal, np.diff(buffers.sku_offsets))).alias("pattern"),
+            pattern_names(found["multimodal"]).alias("pattern"),
             pl.lit(method).alias("method"),
             *named_parameters(job.policy),
             safety_stock=pl.when(level < 0).then(0.0).otherwise(covering - pl.col("cover_demand")),

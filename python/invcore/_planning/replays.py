@@ -2,18 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from invcore import _core
 from invcore._arguments import whole
+from invcore._buffers import Arguments, SalesBuffers
 from invcore._errors import InputError, counted, one_of, shown
 from invcore._notes import log
 from invcore._planning import statuses
 from invcore._planning.job import COSTS, Job
 from invcore._planning.options import METHODS
 from invcore._planning.policies import named_parameters
+from invcore._planning.rounds import Table
 
 
 def check_methods(methods: object) -> list[str]:
@@ -59,13 +63,14 @@ class Replay:
     method: str
     #: One row per item of the catalogue. One that was not scored has 0 `days`.
     tallies: pl.DataFrame
-    #: The day and parameters of every fit, item by item.
-    fits: pl.DataFrame
+    #: The `counts` of each item's fits, and their days and parameters; or nothing.
+    fits: Table
 
     def levels(self) -> pl.DataFrame:
-        items = np.repeat(np.arange(self.tallies.height), self.tallies["fits"].to_numpy())
-        dates = np.datetime64(self.job.catalogue.first_date) + self.fits["day"].to_numpy()
-        parameters = self.fits.select(named_parameters(self.job.policy_of(self.method)))
+        fits = pl.DataFrame({name: own for name, own in self.fits.items() if name != "counts"})
+        items = np.repeat(np.arange(self.tallies.height), self.fits["counts"])
+        dates = np.datetime64(self.job.catalogue.first_date) + fits["day"].to_numpy()
+        parameters = fits.select(named_parameters(self.job.policy_of(self.method)))
         keys = self.tallies.select("method", "sku", "location")[items]
         return keys.with_columns(pl.Series("date", dates), *parameters)
 
@@ -78,13 +83,23 @@ class Replay:
             )
 
 
-def replay(job: Job, method: str, protocol: Protocol) -> Replay:
+def _replay_shard(
+    method: str,
+    schedule: tuple[int, int | None, int],
+    levels: bool,
+    sales: SalesBuffers,
+    settings: Arguments,
+    *call: Any,
+) -> Table:
+    found = _core.backtest(sales, settings, method, schedule, *call)
+    return {name: values for name, values in found.items() if levels or name != "levels"}
+
+
+def replay(job: Job, method: str, protocol: Protocol, *, levels: bool = False) -> Replay:
     last_day = job.catalogue.last_day
-    days = last_day + 1 - protocol.warmup
-    with job.running(method) as run:
-        schedule = (protocol.warmup, protocol.refit, last_day)
-        found = _core.backtest(job.catalogue.buffers, job.arguments(method), method, schedule, run)
-    fits = pl.DataFrame(found.pop("levels"))
+    days, schedule = last_day + 1 - protocol.warmup, (protocol.warmup, protocol.refit, last_day)
+    found = job.run(method, partial(_replay_shard, method, schedule, levels))
+    fits = found.pop("levels", {})
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     tallies = pl.DataFrame(found).with_columns(
         status,

@@ -43,7 +43,7 @@ def resolve(
         )
         for name, default in defaults.items()
     }
-    if catalogue.buffers.period_days is not None:
+    if catalogue.sold.sales.totals:
         values["lines"] = pl.lit(_core.LINES.index("split"), pl.Float64)
     resolved = settings.select(*KEYS, "conflicting", **values)
     return resolved.with_columns(
@@ -99,7 +99,7 @@ def _without_duplicates(items: SideTable) -> pl.DataFrame:
 
 
 def _report_unmatched(catalogue: Catalogue, items: SideTable, content: str) -> None:
-    sold = catalogue.items.filter(np.diff(catalogue.buffers.item_offsets) > 0)
+    sold = catalogue.items.filter(catalogue.line_counts > 0)
     by_item, by_sku = items.frame.filter(only_by(KEYS)), items.frame.filter(only_by(["sku"]))
     unmatched = pl.concat(
         [by_item.join(sold, on=KEYS, how="anti"), by_sku.join(sold, on="sku", how="anti")]

@@ -9,7 +9,7 @@ import polars as pl
 
 from invcore._errors import InputError, shown
 from invcore._planning import scoring
-from invcore._planning.job import Job, prepare
+from invcore._planning.job import Job, prepared
 from invcore._planning.options import DEFAULT_METHOD, PlanOptions
 from invcore._planning.replays import Protocol, check_methods, replay
 from invcore._tables.fields import FIELDS
@@ -44,15 +44,14 @@ def tradeoff(
     """
     names, protocol = check_methods(methods), Protocol.checked(warmup, refit)
     targets = _check_targets(fill_rates)
-    job = prepare(sales, items, targets[0], options)
-    protocol.announce(job, names)
-    points = [
-        _point(job, name, target, protocol)
-        for name in names
-        for target in ([None] if name == "current" else targets)
-    ]
-    curves = pl.concat(points)
-    job.write_rejects()
+    with prepared(sales, items, targets[0], options) as job:
+        protocol.announce(job, names)
+        curves = pl.concat(
+            _point(job, name, target, protocol)
+            for name in names
+            for target in ([None] if name == "current" else targets)
+        )
+        job.write_rejects()
     return like(sales, curves.insert_column(5, _relative_stock(curves, names[0])))
 
 

@@ -21,7 +21,12 @@ class Cells:
 
     @classmethod
     def load(cls, table: RawTable, columns: Mapping[str, str], options: ReadOptions) -> "Cells":
-        loaded = table.load(list(columns.values()))
+        return cls.of(table, columns, table.load(list(columns.values())), options)
+
+    @classmethod
+    def of(
+        cls, table: RawTable, columns: Mapping[str, str], loaded: pl.DataFrame, options: ReadOptions
+    ) -> "Cells":
         for name in columns.values():
             if loaded[name].dtype.is_nested() or loaded[name].dtype in (pl.Object, pl.Binary):
                 raise table.error(f"expected single values, found {loaded[name].dtype}", name)

@@ -1,6 +1,6 @@
 """Reads columns of dates and times as the shop's own clock showed them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 import polars as pl
@@ -46,6 +46,19 @@ def parse(columns: Sequence[pl.Series], table: str, options: ReadOptions) -> lis
         else:
             parsed.append(_on_shop_clock(values, table, timezone))
     return parsed
+
+
+def written_days(values: pl.Series) -> list[str]:
+    """The distinct days of a column that is not of dates already, as they are written."""
+    if values.dtype in (pl.Date, pl.Datetime):
+        return []
+    days = _split(as_text(values.drop_nulls().unique(maintain_order=True)))["day"]
+    return days.drop_nulls().unique(maintain_order=True).to_list()
+
+
+def order_of(days: Iterable[str], table: str) -> str:
+    """For a table that is read in parts, none of which may show the order alone."""
+    return _find_order({day: readings(day) for day in days}, table)
 
 
 def times_of_day(values: pl.Series) -> pl.Series:

@@ -6,16 +6,26 @@ from typing import Any
 import polars as pl
 
 from invcore._errors import InputError, shown
+from invcore._extras import require_extra
 from invcore._tables.headers import distinct_names
+
+#: In each part of a result that is partitioned.
+PART_ROWS = 500_000
 
 
 def is_path(source: object) -> bool:
     return isinstance(source, str | os.PathLike)
 
 
+def is_dask(table: object) -> bool:
+    return type(table).__module__.startswith("dask") and hasattr(table, "npartitions")
+
+
 def to_polars(name: str, table: Any) -> pl.LazyFrame:
     if isinstance(table, pl.DataFrame | pl.LazyFrame):
         return table.lazy()
+    if is_dask(table):
+        return to_polars(name, table.compute())
     import narwhals.stable.v2 as nw
 
     if nw.dependencies.is_pandas_dataframe(table):
@@ -51,6 +61,9 @@ def like(source: Any, result: pl.DataFrame) -> Any:
     """The result as the kind of table that the user gave; Polars for a path."""
     if is_path(source) or isinstance(source, pl.DataFrame | pl.LazyFrame):
         return result
+    if is_dask(source):
+        frames = require_extra("dask.dataframe", "dask", "A Dask result")
+        return frames.from_pandas(result.to_pandas(), npartitions=1 + result.height // PART_ROWS)
     import narwhals.stable.v2 as nw
 
     if not nw.dependencies.is_pandas_like_dataframe(source):

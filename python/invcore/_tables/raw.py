@@ -25,6 +25,8 @@ class RawTable:
     decimal: str | None = "."
     #: A pattern for the characters that may be misread, where nobody named the encoding.
     doubtful: str | None = None
+    #: The whole table, where it can be read a part at a time.
+    lazy: pl.LazyFrame | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -41,7 +43,7 @@ def from_lazy(name: str, frame: pl.LazyFrame) -> RawTable:
     def load(columns: Sequence[str]) -> pl.DataFrame:
         return collect(name, select(frame, columns).with_row_index(ROW, offset=1))
 
-    return RawTable(name, collect(name, frame.head(SAMPLE_ROWS)), load)
+    return RawTable(name, collect(name, frame.head(SAMPLE_ROWS)), load, lazy=frame)
 
 
 def select(frame: pl.LazyFrame, columns: Sequence[str]) -> pl.LazyFrame:

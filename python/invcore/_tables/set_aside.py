@@ -1,5 +1,6 @@
 """Decides which sales rows are no demand, and accounts for every one of them."""
 
+from collections.abc import Iterable, Mapping
 from enum import StrEnum
 
 import numpy as np
@@ -10,7 +11,7 @@ from invcore._errors import counted, shown
 from invcore._notes import log
 from invcore._tables.cells import Cells
 from invcore._tables.names import TOTAL_WORDS
-from invcore._tables.raw import OVERFLOW, ROW
+from invcore._tables.raw import OVERFLOW, ROW, RawTable
 from invcore._tables.text import as_text
 
 #: Past this share of unreadable rows, the column is likelier to be wrong than the rows.
@@ -38,6 +39,7 @@ class Reason(StrEnum):
 
 
 REASON = pl.Enum([reason.value for reason in Reason])
+_TALLY = pl.Schema({"reason": REASON, "count": pl.Int64(), "row": pl.Int64(), "value": pl.String()})
 _UNREADABLE = {Reason.OVERFLOW: OVERFLOW, Reason.BAD_DATE: "date", Reason.BAD_QUANTITY: "quantity"}
 _SHOWN_COLUMN = _UNREADABLE | {Reason.WILD_DATE: "date", Reason.HUGE: "quantity"}
 
@@ -74,21 +76,57 @@ def first_reasons(cells: Cells, lines: pl.DataFrame) -> pl.Series:
     return reasons.scatter(indices, lines[indices].select(first.cast(REASON)).to_series())
 
 
-def refuse_if_unreadable(cells: Cells, reasons: pl.Series) -> None:
-    unreadable = reasons.is_in([reason.value for reason in _UNREADABLE]).fill_null(False)
-    count = int(unreadable.sum())
-    if count <= MOST_UNREADABLE * reasons.len():
-        return
-    reason = Reason(reasons.filter(unreadable).mode().min())  # type: ignore[arg-type]
-    index, role = (reasons == reason.value).arg_true()[0], _UNREADABLE[reason]
-    found = shown(as_text(cells.frame[role].slice(index, 1))[0])
-    advice = (
-        "Is a delimiter or a decimal comma left unquoted?"
-        if reason == Reason.OVERFLOW
-        else f"If this is the wrong column, name the right one with --column {role}=NAME."
+def tally(cells: Cells, reasons: pl.Series) -> pl.DataFrame:
+    """For each `reason`: its `count`, its first `row`, and the `value` there that was at fault."""
+    indices = reasons.is_not_null().arg_true()
+    found = pl.DataFrame({"reason": reasons[indices], "index": indices})
+    rows = []
+    for reason, count, index in found.group_by("reason").agg(pl.len(), pl.min("index")).rows():
+        role = _SHOWN_COLUMN.get(Reason(reason), "")
+        value = as_text(cells.frame[role].slice(index, 1))[0] if role in cells.frame else None
+        rows.append((reason, count, cells.frame[ROW][index], value))
+    return pl.DataFrame(rows, _TALLY, orient="row")
+
+
+def merged(tallies: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    firsts = pl.first("row", "value")
+    return (
+        pl.concat(tallies)
+        .sort("row")
+        .group_by("reason")
+        .agg(pl.sum("count"), firsts)
+        .sort("reason")
     )
-    share = f"{count:,} of {counted(reasons.len(), 'row')} cannot be read"
-    raise cells.error(role, index, f"{reason}: {found}. {share}. {advice}")
+
+
+def report(table: RawTable, columns: Mapping[str, str], tallies: pl.DataFrame, rows: int) -> None:
+    """Says what was set aside, or stops if that was too much."""
+    unreadable = tallies.filter(pl.col("reason").is_in([reason.value for reason in _UNREADABLE]))
+    if (count := int(unreadable["count"].sum())) > MOST_UNREADABLE * rows:
+        reason, _, row, value = unreadable.sort("count", descending=True, maintain_order=True).row(
+            0
+        )
+        role = _UNREADABLE[Reason(reason)]
+        advice = (
+            "Is a delimiter or a decimal comma left unquoted?"
+            if reason == Reason.OVERFLOW
+            else f"If this is the wrong column, name the right one with --column {role}=NAME."
+        )
+        share = f"{count:,} of {counted(rows, 'row')} cannot be read"
+        raise table.error(f"{reason}: {shown(value)}. {share}. {advice}", columns.get(role), row)
+    parts = []
+    for reason, count, row, value in tallies.rows():
+        role = _SHOWN_COLUMN.get(Reason(reason), "")
+        cell = f": {shown(value)} in {shown(columns[role])}" if role in columns else ""
+        parts.append(f"{count:,} {reason}" + (f" (row {row}{cell})" if role else ""))
+    total = int(tallies["count"].sum())
+    if total == rows:
+        raise table.error(f"no sales are left; set aside {'; '.join(parts)}")
+    kept = f"{table.name}: kept {rows - total:,} of {counted(rows, 'line')}"
+    if total:
+        log.warning(f"{kept}; set aside {total:,}: {'; '.join(parts)}")
+    else:
+        log.info(f"{kept}; none set aside")
 
 
 def mark_returns(lines: pl.DataFrame, reasons: pl.Series) -> pl.Series:
@@ -127,17 +165,17 @@ def mark_returns(lines: pl.DataFrame, reasons: pl.Series) -> pl.Series:
     return reasons
 
 
-def mark_wild_dates(dates: pl.Series, reasons: pl.Series) -> pl.Series:
-    days = dates.cast(pl.Date)
-    sound = days.filter(reasons.is_null()).value_counts(name="lines").sort(days.name)
-    sound = sound.filter(pl.col(days.name).dt.year().is_between(*PLAUSIBLE_YEARS))
-    if sound.is_empty():
-        return mark(reasons, reasons.is_null().arg_true(), Reason.WILD_DATE)
-    first, last = _main_stretch(
-        sound[days.name].to_physical().to_numpy(), sound["lines"].to_numpy()
-    )
-    wild = ~days.to_physical().is_between(first, last) & reasons.is_null()
-    return mark(reasons, wild.arg_true(), Reason.WILD_DATE)
+def lines_by_day(dates: pl.Series) -> pl.DataFrame:
+    return dates.cast(pl.Date).alias("day").value_counts(name="lines")
+
+
+def sound_days(by_day: pl.DataFrame) -> tuple[int, int]:
+    """The first and last day that are not wild, since 1970. A day may be counted in parts."""
+    plausible = by_day.filter(pl.col("day").dt.year().is_between(*PLAUSIBLE_YEARS))
+    sums = plausible.group_by("day").agg(pl.col("lines").cast(pl.Int64).sum()).sort("day")
+    if sums.is_empty():
+        return 1, 0
+    return _main_stretch(sums["day"].to_physical().to_numpy(), sums["lines"].to_numpy())
 
 
 def _main_stretch(days: np.ndarray, lines: np.ndarray) -> tuple[int, int]:
@@ -167,30 +205,3 @@ def rejects_table(cells: Cells, reasons: pl.Series) -> pl.DataFrame:
     roles = [role for role in shown_roles if role in rows.columns]
     head = [rows[ROW].cast(pl.Int64).alias("row"), rows["reason"].cast(pl.String)]
     return pl.DataFrame([*head, *(as_text(rows[role]) for role in roles)])
-
-
-def describe(cells: Cells, rejects: pl.DataFrame) -> str:
-    parts = []
-    for reason in Reason:
-        rows = rejects.filter(pl.col("reason") == reason.value)
-        if rows.is_empty():
-            continue
-        example = ""
-        if role := _SHOWN_COLUMN.get(reason):
-            value = (
-                f": {shown(rows[role][0])} in {shown(cells.columns.get(role, role))}"
-                if role in rows
-                else ""
-            )
-            example = f" (row {rows['row'][0]}{value})"
-        parts.append(f"{rows.height:,} {reason}{example}")
-    return "; ".join(parts)
-
-
-def report(cells: Cells, rejects: pl.DataFrame) -> None:
-    total = cells.frame.height
-    kept = f"{cells.table.name}: kept {total - rejects.height:,} of {counted(total, 'line')}"
-    if rejects.is_empty():
-        log.info(f"{kept}; none set aside")
-    else:
-        log.warning(f"{kept}; set aside {rejects.height:,}: {describe(cells, rejects)}")

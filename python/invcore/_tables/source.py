@@ -36,7 +36,10 @@ def open_table(kind: str, source: Any, layout: Layout, options: ReadOptions) -> 
         if not others:
             partitioned = files != [Path(name)] and "=" in files[0].parent.name
             return from_lazy(
-                name, pl.scan_parquet(files, glob=False, hive_partitioning=partitioned)
+                name,
+                pl.scan_parquet(
+                    [file.absolute() for file in files], glob=False, hive_partitioning=partitioned
+                ),
             )
         if len(files) > 1:
             raise InputError(f"{name}: several files must all be Parquet, and {others[0]} is not")

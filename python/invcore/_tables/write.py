@@ -1,6 +1,7 @@
 """Writes result tables: whole or not at all, never over an input, and with text kept as text."""
 
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator, Sequence
@@ -10,14 +11,15 @@ from typing import IO, Any
 
 import polars as pl
 
-from invcore._errors import InputError, shown
+from invcore._errors import InputError, listed, shown
 from invcore._extras import require_extra
-from invcore._tables.frames import is_path
+from invcore._tables.frames import PART_ROWS, is_path
 from invcore._tables.source import files_of
 
 FORMATS = (".csv", ".csv.gz", ".tsv", ".parquet", ".xlsx", ".json")
 #: Text that a spreadsheet would run as a formula, perhaps guarded already.
 FORMULA = r"'*[=+\-@\t\r]"
+_PART = re.compile(r"invcore-\d{5}\.parquet")
 _SHEET_ROWS = 1_048_575
 _CELL_LENGTH = 32_767
 
@@ -34,10 +36,13 @@ def format_of(path: str | os.PathLike[str]) -> str:
 def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any]) -> None:
     """Finds what would go wrong in writing, before any work is done."""
     read = [os.fspath(source) for source in inputs if is_path(source)]
-    seen = set()
+    seen: set[Path] = set()
     for output in (output for output in outputs if output is not None):
         if not is_path(output):
             raise InputError(f"an output must be a path, got {shown(output)}")
+        if is_folder(output):
+            _check_folder(output, read, seen)
+            continue
         if format_of(output) == ".xlsx":
             require_extra("xlsxwriter", "excel", f"Writing {output}")
         path = _resolved(output)
@@ -49,6 +54,25 @@ def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any]) -> None:
         seen.add(path)
         if path.exists() and any(path.samefile(file) for name in read for file in files_of(name)):
             raise InputError(f"{output} is an input of this run, and will not be overwritten")
+
+
+def is_folder(output: str | os.PathLike[str]) -> bool:
+    return os.fspath(output).endswith(("/", os.sep))
+
+
+def _check_folder(output: Any, read: Sequence[str], seen: set[Path]) -> None:
+    """It is replaced as a whole, so it may hold nothing but an earlier result."""
+    path = _resolved(output)
+    if path in seen or not path.parent.is_dir() or path.is_file():
+        cause = "it is named twice" if path in seen else "it is a file, or its parent is missing"
+        raise InputError(f"{output} cannot be written: {cause}")
+    seen.add(path)
+    if others := [file.name for file in path.glob("*") if not _PART.fullmatch(file.name)]:
+        raise InputError(
+            f"{output} holds {listed(others)}, which is no earlier result. Name a new folder"
+        )
+    if any(path in _resolved(file).parents for name in read for file in files_of(name)):
+        raise InputError(f"{output} holds an input of this run, and will not be overwritten")
 
 
 def _resolved(path: str | os.PathLike[str]) -> Path:
@@ -67,13 +91,20 @@ def staged(outputs: Sequence[str | os.PathLike[str] | None]) -> Iterator[list[Pa
         (draft, target) for draft, target in zip(drafts, targets, strict=True) if draft and target
     ]
     try:
-        for draft, _ in pairs:
-            draft.touch(exist_ok=False)
+        for draft, output in zip(drafts, outputs, strict=True):
+            if draft and output:
+                draft.mkdir() if is_folder(output) else draft.touch(exist_ok=False)
         yield drafts
         for draft, target in pairs:
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            if target.is_dir():
+                # A folder cannot be written over, so the old one leaves by the draft's name.
+                old = target.rename(draft.with_name(f"{draft.name}.old"))
+                draft.replace(target)
+                old.rename(draft)
+            else:
+                draft.replace(target)
     except OSError as error:
         if not pairs or isinstance(error, BrokenPipeError):
             raise
@@ -82,12 +113,17 @@ def staged(outputs: Sequence[str | os.PathLike[str] | None]) -> Iterator[list[Pa
     finally:
         for draft, _ in pairs:
             if os.path.lexists(draft):
-                draft.unlink()
+                shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
 
 
 def write_table(
     table: pl.DataFrame, path: str | os.PathLike[str], *, formula_guard: bool = True
 ) -> None:
+    if is_folder(path) or Path(path).is_dir():
+        with staged([f"{path}/"]) as (folder,):
+            for number, part in enumerate([*table.iter_slices(PART_ROWS)] or [table]):
+                write_table(part, f"{folder}/invcore-{number:05}.parquet")
+        return
     kind = format_of(path)
     with staged([path]) as (draft,):
         assert draft is not None

@@ -1,6 +1,6 @@
 """Each SKU's demand, and where it arises: as given, or fitted from sales."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -8,11 +8,12 @@ import polars as pl
 
 from invcore import _core
 from invcore._arguments import Run
-from invcore._catalogue import arrange
+from invcore._catalogue import Catalogue
 from invcore._errors import InputError, counted, listed
 from invcore._notes import log
+from invcore._partitions.shards import arrange
 from invcore._tables.options import ReadOptions
-from invcore._tables.sales import load_sales
+from invcore._tables.sales import open_sales
 from invcore._tables.side_tables import load_rows
 from invcore.network._books import SKU_SETTINGS
 from invcore.network._layout import Network
@@ -78,10 +79,10 @@ def fitted_demand(
 ) -> Demand:
     """As `auto` forecasts it over each SKU's `cover` period, whichever site shipped it."""
     chosen = {**(options.get("columns") or {}), "location": "none"}
-    sales = load_sales(source, options | {"columns": chosen}, due_dates=False)
+    sales = open_sales(source, options | {"columns": chosen}, due_dates=False).load()
     if today is not None:
         sales = sales.before(today)
-    catalogue = arrange(replace(sales, frame=sales.frame.select("sku", "date", "quantity")))
+    catalogue = Catalogue.of(arrange(sales))
     day = catalogue.day_of_plan(today, sales.name)
     skus = catalogue.items.select("sku").join(covers, on="sku", how="left", maintain_order="left")
     days = skus["cover"].fill_null(covers["cover"].median()).to_list()

@@ -77,7 +77,6 @@ def solve_periodic(
     call, samples = call_with(window, rate=rate, lead_time=lead_time, fill_rate=fill_rate, **given)
     how, seed, run = (method, bool(tables), rule), seed_of(seed), run_with(threads)
     found = call.run(_core.window_solve_periodic, samples, laws, how, seed, run)
-    for name in ("reorder_point", "order_up_to"):
-        call.add(name, found[name])
-    fresh = (("order_up_to", rule), seed ^ 0x5EED, run)
-    return PeriodicSolution(found, partial(call.run, _core.window_simulate, samples, laws, *fresh))
+    levels = {name: found[name] for name in ("reorder_point", "order_up_to")}
+    fresh = (samples, laws, ("order_up_to", rule), seed ^ 0x5EED, run)
+    return PeriodicSolution(found, partial(call.run_on, levels, _core.window_simulate, *fresh))

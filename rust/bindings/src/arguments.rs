@@ -5,8 +5,8 @@ use invcore_kernels::outcome::{Error, Result, Status};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat};
 
-use crate::call::{Run, to_python};
-use crate::columns::{Array, Column, Table};
+use crate::call::{InputError, Run, to_python};
+use crate::columns::{Array, Table};
 
 /// `(count, values)`. With no count the arguments were scalars, and so are the results.
 #[derive(FromPyObject)]
@@ -17,12 +17,15 @@ enum Values<'py> {
     Many(Array<'py, f64>),
 }
 
-impl Values<'_> {
-    fn column(&self, count: usize) -> PyResult<Column<'_, f64>> {
-        match self {
-            Self::One(value) => Ok(Column::of_one(value)),
-            Self::Many(array) => Column::new(array, count),
-        }
+/// The values that all items share, and the places and values of those that differ.
+struct Rows<'a, const N: usize>([f64; N], Vec<(usize, &'a [f64])>);
+
+impl<const N: usize> Rows<'_, N> {
+    #[inline(always)]
+    fn at(&self, item: usize) -> [f64; N] {
+        let mut row = self.0;
+        self.1.iter().for_each(|&(place, values)| row[place] = values[item]);
+        row
     }
 }
 
@@ -43,15 +46,17 @@ impl<'py> Arguments<'py> {
         work: impl Fn([f64; N], &Batch) -> Result<(Status, T)> + Sync,
     ) -> PyResult<Answers<'py, T>> {
         let (py, count) = (self.1.py(), self.0.unwrap_or(1));
-        let answers = self.with_rows(names, |row| {
+        let (mut statuses, mut rows) = (vec![0; count], Vec::new());
+        rows.resize_with(count, T::default);
+        self.with_rows(names, |given| {
             run.call(py, |batch| {
-                batch.map(count, |item| match work(row(item), batch) {
-                    Err(Error::TooLarge) => Ok((Status::TooLarge, T::default())),
-                    other => other.map_err(|error| error.naming(item, count)),
+                batch.fill((&mut statuses, &mut rows), |item| match work(given.at(item), batch) {
+                    Ok((status, row)) => Ok((status as u8, row)),
+                    Err(Error::TooLarge) => Ok((Status::TooLarge as u8, T::default())),
+                    Err(error) => Err(error.naming(item, count)),
                 })
             })
         })?;
-        let (statuses, rows) = answers.into_iter().map(|(status, row)| (status as u8, row)).unzip();
         Ok(Answers { py, scalar: self.0.is_none(), statuses, rows })
     }
 
@@ -61,20 +66,34 @@ impl<'py> Arguments<'py> {
         names: [&str; N],
         build: impl Fn([f64; N]) -> Result<T>,
     ) -> PyResult<Vec<T>> {
-        self.with_rows(names, |row| {
-            (0..self.0.unwrap_or(1)).map(|item| build(row(item)).map_err(to_python)).collect()
+        self.with_rows(names, |rows| {
+            (0..self.0.unwrap_or(1)).map(|item| build(rows.at(item)).map_err(to_python)).collect()
         })
     }
 
     fn with_rows<const N: usize, T>(
         &self,
         names: [&str; N],
-        work: impl FnOnce(&(dyn Fn(usize) -> [f64; N] + Sync)) -> PyResult<T>,
+        work: impl FnOnce(&Rows<N>) -> PyResult<T>,
     ) -> PyResult<T> {
         let held = names.iter().map(|name| self.values(name)).collect::<PyResult<Vec<_>>>()?;
-        let columns = held.iter().map(|values| values.column(self.0.unwrap_or(1)));
-        let columns = columns.collect::<PyResult<Vec<_>>>()?;
-        work(&|item| std::array::from_fn(|place| columns[place].at(item)))
+        let (count, mut rows) = (self.0.unwrap_or(1), Rows([0.0; N], Vec::new()));
+        for (place, values) in held.iter().enumerate() {
+            let values = match values {
+                Values::One(value) => value,
+                Values::Many(array) => array.as_slice()?,
+            };
+            match values.len() {
+                1 => rows.0[place] = values[0],
+                length if length == count => rows.1.push((place, values)),
+                length => {
+                    return Err(InputError::new_err(format!(
+                        "expected 1 or {count} values, got {length}"
+                    )));
+                }
+            }
+        }
+        work(&rows)
     }
 
     fn values(&self, name: &str) -> PyResult<Values<'py>> {

@@ -6,8 +6,11 @@ use std::sync::OnceLock;
 
 use invcore_kernels::batch::Batch;
 use invcore_kernels::outcome::{Error, Result};
+use invcore_kernels::rounds::{Rounds, Words, combined};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{IntoPyDict, PyBytes, PyDict};
 
 pyo3::import_exception!(invcore._errors, InputError);
 
@@ -21,6 +24,31 @@ impl Run {
         py: Python,
         kernel: impl FnOnce(&Batch) -> Result<T> + Send,
     ) -> PyResult<T> {
+        self.attempt(py, None, kernel)?.map_err(to_python)
+    }
+
+    /// On one partition, given the tallies that are `known`. It may end with its part of the next.
+    pub fn call_in_rounds<'py, T: Send>(
+        &self,
+        py: Python<'py>,
+        known: Option<Vec<PyBackedBytes>>,
+        kernel: impl FnOnce(&Batch) -> Result<T> + Send,
+    ) -> PyResult<std::result::Result<T, Bound<'py, PyDict>>> {
+        let rounds = known.map(|known| Rounds::new(known.iter().map(words_of).collect()));
+        match self.attempt(py, rounds, kernel)? {
+            Err(Error::Partial(words)) => {
+                Ok(Err([("part", bytes_of(py, &words))].into_py_dict(py)?))
+            }
+            outcome => outcome.map(Ok).map_err(to_python),
+        }
+    }
+
+    fn attempt<T: Send>(
+        &self,
+        py: Python,
+        rounds: Option<Rounds>,
+        kernel: impl FnOnce(&Batch) -> Result<T> + Send,
+    ) -> PyResult<Result<T>> {
         let Self(threads, progress) = self;
         let interruption = OnceLock::new();
         let watcher = |done: usize, total: usize| {
@@ -32,11 +60,14 @@ impl Run {
             };
             Python::attach(report).map_err(|error| interruption.set(error)).is_ok()
         };
-        let outcome = py
-            .detach(|| catch_unwind(AssertUnwindSafe(|| kernel(&Batch::new(*threads, &watcher)))));
+        let outcome = py.detach(|| {
+            let mut batch = Batch::new(*threads, &watcher);
+            batch.rounds = rounds;
+            catch_unwind(AssertUnwindSafe(|| kernel(&batch)))
+        });
         match (interruption.into_inner(), outcome) {
             (Some(error), _) => Err(error),
-            (None, Ok(result)) => result.map_err(to_python),
+            (None, Ok(result)) => Ok(result),
             (None, Err(_)) => {
                 Err(PyRuntimeError::new_err("a fault inside invcore stopped the call"))
             }
@@ -44,10 +75,26 @@ impl Run {
     }
 }
 
+fn words_of(bytes: &PyBackedBytes) -> Words {
+    bytes.as_chunks().0.iter().map(|&word| i128::from_le_bytes(word)).collect()
+}
+
+fn bytes_of<'py>(py: Python<'py>, words: &[i128]) -> Bound<'py, PyBytes> {
+    PyBytes::new(py, &words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
+}
+
+/// The whole of a tally, from the partitions' parts.
+#[pyfunction]
+pub fn combine_parts(py: Python<'_>, parts: Vec<PyBackedBytes>) -> PyResult<Bound<'_, PyBytes>> {
+    Ok(bytes_of(py, &combined(parts.iter().map(words_of)).map_err(to_python)?))
+}
+
 pub fn to_python(error: Error) -> PyErr {
     match error {
         Error::Invalid(_) | Error::TooLarge => InputError::new_err(error.to_string()),
-        Error::Cancelled | Error::Threads(_) => PyRuntimeError::new_err(error.to_string()),
+        Error::Cancelled | Error::Threads(_) | Error::Partial(_) => {
+            PyRuntimeError::new_err(error.to_string())
+        }
     }
 }
 

@@ -7,34 +7,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use strum::VariantArray;
 
-use crate::call::InputError;
-
 pub type Array<'py, T> = PyReadonlyArray1<'py, T>;
 
-/// One value for each item, or a single one for all of them.
-#[derive(Clone, Copy)]
-pub struct Column<'a, T>(&'a [T]);
-
-impl<'a, T: Element + Copy> Column<'a, T> {
-    pub fn new(array: &'a Array<T>, items: usize) -> PyResult<Self> {
-        let values = array.as_slice()?;
-        if values.len() == 1 || values.len() == items {
-            return Ok(Self(values));
-        }
-        Err(InputError::new_err(format!("expected 1 or {items} values, got {}", values.len())))
-    }
-
-    pub fn of_one(value: &'a [T; 1]) -> Self {
-        Self(value)
-    }
-
-    #[inline]
-    pub fn at(&self, item: usize) -> T {
-        self.0[item.min(self.0.len() - 1)]
-    }
-}
-
 /// Codes are places in the list of variants that the module exports.
+#[inline]
 pub fn variant<T: VariantArray + Copy>(code: f64) -> Result<T> {
     T::VARIANTS
         .get(code as usize)

@@ -31,6 +31,7 @@ use strum::VariantNames;
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("VECTORS", invcore_kernels::math::vectors::in_use())?;
     module.add("STATUSES", Status::VARIANTS)?;
     module.add("SHORTAGES", Shortage::VARIANTS)?;
     module.add("LINES", Lines::VARIANTS)?;
@@ -54,6 +55,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     }
     export! {
         allocation: allocate, forecast, network_shares;
+        call: combine_parts;
         classification: classify_sizes, test_stationarity;
         network: network_costs, network_choose, network_levels, network_simulate, network_tune,
             network_project, network_whiplash, network_stockout_chance, interval_factor,
@@ -63,8 +65,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         order_window: window_split, window_rates, window_evaluate_continuous,
             window_solve_continuous, window_solve_periodic, window_simulate, window_available;
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;
-        planning: plan, backtest, orders;
+        planning: plan, backtest, orders, units_short;
         reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
+        sales: replay_order;
     }
     Ok(())
 }

@@ -1,21 +1,25 @@
 //! Bindings of `plan` and `backtest`.
 
+use invcore_kernels::batch::Batch;
 use invcore_kernels::planning::backtest::Protocol;
 use invcore_kernels::planning::orders::{Stock, order_now};
 use invcore_kernels::planning::policy::Policy;
 use invcore_kernels::planning::{backtest as backtests, plan as plans};
+use invcore_kernels::reorder::lanes;
 use numpy::PyArray1;
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
 use crate::arguments::Arguments;
 use crate::call::Run;
-use crate::columns::{Table, given};
+use crate::columns::{Array, Table, given};
 use crate::sales::SalesBuffers;
 use crate::settings::settings;
 
 /// One row per item. NaN stands for no answer.
 #[pyfunction]
+#[pyo3(signature = (sales, columns, method, day, run, known=None))]
 pub fn plan<'py>(
     py: Python<'py>,
     sales: SalesBuffers<'py>,
@@ -23,12 +27,21 @@ pub fn plan<'py>(
     method: &str,
     day: i32,
     run: Run,
+    known: Option<Vec<PyBackedBytes>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let sales = sales.borrow()?;
     let settings = settings(&columns)?;
-    let levels =
-        run.call(py, |batch| plans::plan(&sales, &settings, method.parse()?, day, batch))?;
-    let table = Table::new(py, &levels);
+    let work = |batch: &Batch| {
+        let levels = plans::plan(&sales, &settings, method.parse()?, day, batch)?;
+        Ok((levels, plans::multimodal(&sales, day, batch)?))
+    };
+    let (levels, multimodal) = match run.call_in_rounds(py, known, work)? {
+        Ok(found) => found,
+        Err(part) => return Ok(part),
+    };
+    let table = Table::new(py, &multimodal);
+    table.add("multimodal", |flag| *flag)?;
+    let table = table.with_rows(&levels);
     table.add("reorder_point", |level| {
         level.parameters.map_or(f64::NAN, |own| own.reorder_point as f64)
     })?;
@@ -47,8 +60,9 @@ pub fn plan<'py>(
     Ok(table.columns)
 }
 
-/// One row per item, and `fits` levels of each laid end to end.
+/// One row per item, and the levels of each laid end to end.
 #[pyfunction]
+#[pyo3(signature = (sales, columns, method, protocol, run, known=None))]
 pub fn backtest<'py>(
     py: Python<'py>,
     sales: SalesBuffers<'py>,
@@ -56,19 +70,19 @@ pub fn backtest<'py>(
     method: &str,
     protocol: (i32, Option<i32>, i32),
     run: Run,
+    known: Option<Vec<PyBackedBytes>>,
 ) -> PyResult<Bound<'py, PyDict>> {
     let sales = sales.borrow()?;
     let settings = settings(&columns)?;
     let (warmup, refit, last_day) = protocol;
-    let items = run.call(py, |batch| {
-        backtests::backtest(
-            &sales,
-            &settings,
-            method.parse()?,
-            Protocol::new(warmup, refit, last_day)?,
-            batch,
-        )
-    })?;
+    let work = |batch: &Batch| {
+        let protocol = Protocol::new(warmup, refit, last_day)?;
+        backtests::backtest(&sales, &settings, method.parse()?, protocol, batch)
+    };
+    let items = match run.call_in_rounds(py, known, work)? {
+        Ok(items) => items,
+        Err(part) => return Ok(part),
+    };
     let table = Table::new(py, &items);
     table.add("status", |item| item.status as u8)?;
     table.add("units_demanded", |item| item.service.demanded)?;
@@ -84,8 +98,8 @@ pub fn backtest<'py>(
     table.add("orders", |item| item.books.orders)?;
     table.add("units_received", |item| item.books.received)?;
     table.add("units_wasted", |item| item.books.wasted)?;
-    table.add("fits", |item| item.levels.len() as i64)?;
     let levels = Table::new(py, &items);
+    levels.add("counts", |item| item.levels.len() as i64)?;
     levels.add_flat("day", |item| item.levels.iter().map(|(day, _)| *day))?;
     levels
         .add_flat("reorder_point", |item| item.levels.iter().map(|(_, own)| own.reorder_point))?;
@@ -120,4 +134,24 @@ pub fn orders<'py>(
             .map_or(f64::NAN, |(parameters, stock)| order_now(&own, parameters, stock) as f64)
     });
     Ok(PyArray1::from_iter(py, orders))
+}
+
+/// By item, the units short from day 0 up to `end` at 16 reorder points: calibration's inner loop.
+#[pyfunction]
+pub fn units_short<'py>(
+    py: Python<'py>,
+    sales: SalesBuffers<'py>,
+    columns: Arguments<'py>,
+    levels: Array<'py, i64>,
+    end: i32,
+    run: Run,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let (sales, settings, levels) =
+        (sales.borrow()?, settings(&columns)?, levels.as_slice()?.as_chunks().0);
+    let short = run.call(py, |batch| {
+        batch.map(sales.item_count(), |item| {
+            lanes::units_short(settings[item].terms, &levels[item], sales.history(item), end)
+        })
+    })?;
+    Ok(PyArray1::from_vec(py, short.into_flattened()))
 }

@@ -1,7 +1,8 @@
 //! A catalogue's order lines, borrowed from Python.
 
 use invcore_kernels::demand::calendar::Calendar;
-use invcore_kernels::demand::sales::{Periods, Sales};
+use invcore_kernels::demand::sales::{self, Periods, Sales};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 
 use crate::call::to_python;
@@ -40,4 +41,19 @@ impl SalesBuffers<'_> {
         .and_then(|sales| sales.with_windows(windows)?.with_calendars(calendars, of_item))
         .map_err(to_python)
     }
+}
+
+type Ordered<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<i64>>);
+
+#[pyfunction]
+pub fn replay_order<'py>(
+    py: Python<'py>,
+    items: Array<u32>,
+    times: Array<i64>,
+    item_count: usize,
+) -> PyResult<Ordered<'py>> {
+    let (items, times) = (items.as_slice()?, times.as_slice()?);
+    let (order, counts) =
+        py.detach(|| sales::replay_order(items, times, item_count)).map_err(to_python)?;
+    Ok((PyArray1::from_vec(py, order), PyArray1::from_vec(py, counts)))
 }

@@ -12,6 +12,7 @@ use crate::columns::{given, variant};
 
 pub const TERMS: [&str; 6] = ["review_period", "lead_time", "moq", "ioq", "shortage", "lines"];
 
+#[inline(always)]
 pub fn terms([review_period, lead_time, moq, ioq, shortage, lines]: [f64; 6]) -> Result<Terms> {
     let pack = Pack::new(whole("moq", moq)?, whole("ioq", ioq)?)?;
     Terms::new(review_period, lead_time, pack, variant(shortage)?, variant(lines)?)

@@ -1,16 +1,18 @@
 //! Runs items in parallel, reports progress and stops on request.
 
 use std::num::NonZero;
-use std::ops::{AddAssign, Range};
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
+use crate::math::tally::Tally;
 use crate::outcome::{Error, Result, require};
+use crate::rounds::Rounds;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 /// Pieces of work per thread: enough that one huge item leaves the others to the idle threads.
@@ -20,8 +22,10 @@ const PIECES_PER_THREAD: usize = 256;
 pub type Watcher<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
 
 pub struct Batch<'a> {
-    threads: Option<NonZero<usize>>,
+    threads: OnceLock<NonZero<usize>>,
     watcher: Watcher<'a>,
+    /// Given where the items are one partition of a catalogue.
+    pub rounds: Option<Rounds>,
     caller: ThreadId,
     last_poll: Mutex<Instant>,
     cancelled: AtomicBool,
@@ -39,8 +43,9 @@ impl<'a> Batch<'a> {
     /// With no thread count, every core is used.
     pub fn new(threads: Option<NonZero<usize>>, watcher: Watcher<'a>) -> Self {
         Self {
-            threads,
+            threads: threads.map(OnceLock::from).unwrap_or_default(),
             watcher,
+            rounds: None,
             caller: thread::current().id(),
             last_poll: Mutex::new(Instant::now()),
             cancelled: AtomicBool::new(false),
@@ -67,16 +72,62 @@ impl<'a> Batch<'a> {
         count: usize,
         work: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let pieces = self
-            .in_pieces(count, |indices| indices.map(|index| self.step(index, &work)).collect())?;
+        let pieces = self.in_pieces(count, |indices| {
+            let mut results = Vec::with_capacity(indices.len());
+            for index in indices {
+                results.push(self.step(index, &work)?);
+            }
+            Ok(results)
+        })?;
         let mut results = Vec::with_capacity(count);
         pieces.into_iter().for_each(|piece: Vec<T>| results.extend(piece));
         Ok(results)
     }
 
-    /// Adds every index to one tally. Each thread keeps its own until the end, so the answer is
-    /// free of the thread count only if adding is exact, as with `math::exact_sum`.
-    pub fn tally<T: Send + AddAssign>(
+    /// As `map`, but into two columns, so that millions of small results are never moved.
+    pub fn fill<A: Send, B: Send>(
+        &self,
+        (first, second): (&mut [A], &mut [B]),
+        work: impl Fn(usize) -> Result<(A, B)> + Sync,
+    ) -> Result<()> {
+        let (count, length) = (first.len(), self.piece_length(first.len()));
+        let pieces: Vec<_> =
+            first.chunks_mut(length).zip(second.chunks_mut(length)).map(Mutex::new).collect();
+        let fill_piece = |indices: Range<usize>| {
+            let (first, second) =
+                &mut *pieces[indices.start / length].lock().unwrap_or_else(PoisonError::into_inner);
+            for ((index, first), second) in indices.zip(first.iter_mut()).zip(second.iter_mut()) {
+                (*first, *second) = self.step(index, &work)?;
+            }
+            Ok(())
+        };
+        self.in_pieces(count, fill_piece).map(drop)
+    }
+
+    /// A tally over the whole catalogue, given how to take that of the items at hand.
+    pub fn whole<T: Tally>(
+        &self,
+        empty: impl FnOnce() -> T,
+        part: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        match &self.rounds {
+            Some(rounds) => rounds.whole(empty, part),
+            None => part(),
+        }
+    }
+
+    /// Adds every index to one tally, over the whole catalogue.
+    pub fn tally<T: Tally>(
+        &self,
+        count: usize,
+        empty: impl Fn() -> T + Sync,
+        add: impl Fn(&mut T, usize) + Sync,
+    ) -> Result<T> {
+        self.whole(&empty, || self.own_tally(count, &empty, add))
+    }
+
+    /// Each thread keeps its own until the end.
+    fn own_tally<T: Tally>(
         &self,
         count: usize,
         empty: impl Fn() -> T + Sync,
@@ -98,12 +149,13 @@ impl<'a> Batch<'a> {
         })?;
         let mut tallies = std::mem::take(&mut *idle_tallies());
         let mut total = tallies.pop().unwrap_or_else(empty);
-        tallies.into_iter().for_each(|tally| total += tally);
+        tallies.iter_mut().for_each(|tally| total.absorb(tally));
         Ok(total)
     }
 
+    #[inline(always)]
     fn step<T>(&self, index: usize, work: impl FnOnce(usize) -> Result<T>) -> Result<T> {
-        if index.is_multiple_of(32) || self.cancelled.load(Relaxed) {
+        if index.is_multiple_of(64) || self.cancelled.load(Relaxed) {
             self.check()?;
         }
         work(index)
@@ -116,8 +168,7 @@ impl<'a> Batch<'a> {
     ) -> Result<Vec<T>> {
         self.done.store(0, Relaxed);
         self.total.store(count, Relaxed);
-        let threads = self.threads_for(count);
-        let length = count.div_ceil(threads * PIECES_PER_THREAD).max(1);
+        let (threads, length) = (self.threads_for(count), self.piece_length(count));
         let pieces = 0..count.div_ceil(length);
         let work_on = |piece: usize| {
             let indices = piece * length..count.min((piece + 1) * length);
@@ -131,12 +182,13 @@ impl<'a> Batch<'a> {
         self.in_pool(threads, || pieces.into_par_iter().with_max_len(1).map(work_on).collect())
     }
 
+    fn piece_length(&self, count: usize) -> usize {
+        count.div_ceil(self.threads_for(count) * PIECES_PER_THREAD).max(1)
+    }
+
     fn threads_for(&self, count: usize) -> usize {
-        if count <= 1 {
-            return 1;
-        }
-        let threads = self.threads.or_else(|| thread::available_parallelism().ok());
-        threads.map_or(1, NonZero::get).min(count)
+        let cores = || thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
+        if count <= 1 { 1 } else { self.threads.get_or_init(cores).get().min(count) }
     }
 
     /// The pool lives for one call, because a global pool hangs in a forked child.

@@ -14,3 +14,4 @@ pub mod perishable;
 pub mod planning;
 pub mod reorder;
 pub mod replay;
+pub mod rounds;

@@ -14,6 +14,9 @@ pub enum Error {
     /// Beyond `limits`. A batch turns this into the item's `Status::TooLarge`.
     #[error("the item is too large to compute")]
     TooLarge,
+    /// Not a failure: a partition's part of a tally. See `rounds`.
+    #[error("the call needs the other partitions")]
+    Partial(Vec<i128>),
     #[error("could not start worker threads: {0}")]
     Threads(String),
 }
@@ -35,11 +38,16 @@ macro_rules! require {
     ($condition:expr, $($message:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::outcome::Error::Invalid(format!($($message)+)));
+            return Err($crate::outcome::invalid(format_args!($($message)+)));
         }
     };
 }
 pub(crate) use require;
+
+#[cold]
+pub fn invalid(cause: std::fmt::Arguments) -> Error {
+    Error::Invalid(cause.to_string())
+}
 
 /// The value, if it lies in the range. NaN never does.
 #[inline]
@@ -56,6 +64,7 @@ fn out_of_range(name: &str, value: f64, range: RangeInclusive<f64>) -> Error {
     Error::Invalid(format!("{name} must be from {low} to {high}, got {value}"))
 }
 
+#[inline]
 pub fn whole(name: &str, value: f64) -> Result<i64> {
     require!(value == value as i64 as f64, "{name} must be a whole number, got {value}");
     Ok(value as i64)

@@ -186,7 +186,7 @@ mod tests {
     fn last_dial(target: f64, floor: i64) -> Dial {
         let targets = [target];
         let mut ledger = Ledger::new(&targets, 30);
-        let short = std::array::from_fn(|rung| (1 << (19 - rung)) + floor);
+        let short = std::array::from_fn(|rung| ((1 << (19 - rung)) + floor) as f64);
         (0..30_000).for_each(|entry| ledger.account(0).book(entry / 1000, 1 << 20, short, 14.0));
         dials(&ledger, None)[30][0]
     }

@@ -6,6 +6,7 @@
 use super::Dial;
 use crate::math::exact_sum::ExactSums;
 use crate::math::roots::invert_decreasing;
+use crate::math::tally::Tally;
 
 /// The top of the scale starts here.
 const PIVOT: f64 = 0.85;
@@ -20,6 +21,12 @@ pub struct Nominals(ExactSums<2>);
 
 #[derive(Clone, Copy)]
 pub struct Bend(f64);
+
+impl Tally for Nominals {
+    fn words(&mut self) -> Vec<&mut [i128]> {
+        self.0.words()
+    }
+}
 
 impl Nominals {
     pub fn new(groups: usize) -> Self {

@@ -1,15 +1,17 @@
 //! The shadows' shortages, week by week, for each group of items that share a target.
 
-use std::collections::BTreeMap;
-use std::ops::AddAssign;
-
 use super::RUNGS;
+use crate::batch::Batch;
 use crate::math::exact_sum::ExactSums;
 use crate::math::smoothing::discount_and_add;
+use crate::math::tally::{Maxima, Tally};
+use crate::outcome::Result;
 
 /// Targets whose allowed shortfalls differ by less than about 3% are calibrated together.
 const STEPS_PER_LOGIT: f64 = 32.0;
 const HIGHEST: f64 = 1.0 - 1e-6;
+/// The logits of the targets that are told apart.
+const LOGITS: (f64, f64) = (-5.0, 14.0);
 
 pub struct TargetGroups {
     pub of_item: Vec<usize>,
@@ -18,25 +20,20 @@ pub struct TargetGroups {
 }
 
 impl TargetGroups {
-    pub fn new(targets: impl Iterator<Item = f64>) -> Self {
+    pub fn new(targets: impl Iterator<Item = f64> + Clone, batch: &Batch) -> Result<Self> {
+        let step = |logit: f64| ((logit - LOGITS.0).max(0.0) * STEPS_PER_LOGIT).round() as usize;
         let targets = targets.map(|target| target.min(HIGHEST));
-        let step = |target: f64| {
-            ((target / (1.0 - target)).ln().max(-5.0) * STEPS_PER_LOGIT).round() as i32
-        };
-        let mut highest = BTreeMap::new();
-        let mut note = |target: f64| {
-            let step = step(target);
-            highest
-                .entry(step)
-                .and_modify(|known: &mut f64| *known = known.max(target))
-                .or_insert(target);
-            step
-        };
-        let steps: Vec<i32> = targets.map(&mut note).collect();
-        let (distinct, targets): (Vec<i32>, _) = highest.into_iter().unzip();
+        let steps: Vec<_> = targets.clone().map(|own| step((own / (1.0 - own)).ln())).collect();
+        // The bits of positive numbers sort as they do.
+        let bits = steps.iter().copied().zip(targets.map(|own| i128::from(own.to_bits())));
+        let places = step(LOGITS.1);
+        let highest = batch.whole(|| Maxima::of(places, []), || Ok(Maxima::of(places, bits)))?;
+        let used = highest.0.into_iter().enumerate().filter(|&(_, bits)| bits > 0);
+        let (distinct, targets): (Vec<_>, _) =
+            used.map(|(step, bits)| (step, f64::from_bits(bits as u64))).unzip();
         let of_item =
             steps.iter().map(|step| distinct.partition_point(|other| other < step)).collect();
-        Self { of_item, targets }
+        Ok(Self { of_item, targets })
     }
 }
 
@@ -63,25 +60,12 @@ impl Week {
     }
 }
 
-/// Whole numbers, so that sums come out the same in any order.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    /// Demand, its square, and its product with the cover period.
-    demand: [i128; 3],
-    short: [i64; RUNGS],
-}
-
-impl AddAssign for Entry {
-    fn add_assign(&mut self, other: Self) {
-        self.demand.iter_mut().zip(other.demand).for_each(|(sum, term)| *sum += term);
-        self.short.iter_mut().zip(other.short).for_each(|(sum, units)| *sum += units);
-    }
-}
-
 pub struct Ledger<'a> {
     pub weeks: usize,
     pub targets: &'a [f64],
-    entries: Vec<Entry>,
+    /// Demand, its square, and its product with the cover period.
+    demand: Vec<[i128; 3]>,
+    short: ExactSums<RUNGS>,
     /// Forecast shortages at each rung, in allowed shortfalls; then forecast demand.
     promises: ExactSums<{ RUNGS + 1 }>,
 }
@@ -92,7 +76,8 @@ impl<'a> Ledger<'a> {
         Self {
             weeks,
             targets,
-            entries: vec![Entry::default(); rows],
+            demand: vec![[0; 3]; rows],
+            short: ExactSums::new(rows),
             promises: ExactSums::new(rows),
         }
     }
@@ -106,10 +91,10 @@ impl<'a> Ledger<'a> {
     }
 
     pub fn week(&self, week: usize, group: usize) -> Week {
-        let Entry { demand, short } = self.entries[self.row(week, group)];
-        let [demanded, squares, cover] = demand.map(|sum| sum as f64);
+        let row = self.row(week, group);
+        let [demanded, squares, cover] = self.demand[row].map(|sum| sum as f64);
         let allowed = demanded * (1.0 - self.targets[group]);
-        Week { demanded, squares, allowed, cover, short: short.map(|units| units as f64) }
+        Week { demanded, squares, allowed, cover, short: self.short.get(row) }
     }
 
     /// The shortages that the forecasts made in `week` expect, and the shortage allowed.
@@ -119,10 +104,11 @@ impl<'a> Ledger<'a> {
     }
 }
 
-impl AddAssign for Ledger<'_> {
-    fn add_assign(&mut self, other: Self) {
-        self.entries.iter_mut().zip(other.entries).for_each(|(sum, entry)| *sum += entry);
-        self.promises += other.promises;
+impl Tally for Ledger<'_> {
+    fn words(&mut self) -> Vec<&mut [i128]> {
+        let mut words = vec![self.demand.as_flattened_mut()];
+        words.extend(self.short.words().into_iter().chain(self.promises.words()));
+        words
     }
 }
 
@@ -133,19 +119,20 @@ pub struct Account<'l, 'a> {
 }
 
 impl Account<'_, '_> {
-    #[inline]
-    pub fn book(&mut self, week: usize, demanded: i64, short: [i64; RUNGS], cover: f64) {
+    #[inline(always)]
+    pub fn book(&mut self, week: usize, demanded: i64, short: [f64; RUNGS], cover: f64) {
         let (row, units) = (self.ledger.row(week, self.group), i128::from(demanded));
-        self.ledger.entries[row] +=
-            Entry { demand: [units, units * units, units * i128::from(cover as i64)], short };
+        let [sum, squares, covers] = &mut self.ledger.demand[row];
+        (*sum, *squares) = (*sum + units, *squares + units * units);
+        *covers += units * i128::from(cover as i64);
+        self.ledger.short.add(row, short);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn promise(&mut self, week: usize, demand: f64, shortfalls: [f64; RUNGS]) {
-        let (row, scale) =
-            (self.ledger.row(week, self.group), demand / (1.0 - self.ledger.targets[self.group]));
-        let terms =
-            std::array::from_fn(|rung| shortfalls.get(rung).map_or(demand, |share| share * scale));
-        self.ledger.promises.add(row, terms);
+        let scale = demand / (1.0 - self.ledger.targets[self.group]);
+        let mut terms = [demand; RUNGS + 1];
+        terms.iter_mut().zip(shortfalls).for_each(|(term, share)| *term = share * scale);
+        self.ledger.promises.add(self.ledger.row(week, self.group), terms);
     }
 }

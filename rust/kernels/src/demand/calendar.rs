@@ -25,6 +25,11 @@ impl Calendar {
     }
 
     #[inline]
+    pub fn observes_all(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    #[inline]
     pub fn is_observed(&self, day: i32) -> bool {
         let next = self.0.partition_point(|period| period.end <= day);
         self.0.get(next).is_none_or(|period| day < period.start)

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::calendar::Calendar;
 use crate::batch::Offsets;
 use crate::limits;
+use crate::math::vectors::vectorized;
 use crate::outcome::{Result, require};
 use crate::replay::Line;
 
@@ -57,19 +58,24 @@ impl<'a> Sales<'a> {
         require!(days.len() == quantities.len(), "days and quantities must be equally long");
         let items = Offsets::new(item_offsets, days.len())?;
         let skus = Offsets::new(sku_offsets, items.count())?;
-        let all = |ok: bool, next: bool| ok & next;
-        require!(
-            days.iter().map(|day| (0..=limits::DAYS).contains(day)).fold(true, all),
-            "days must be from 0 to {}",
-            limits::DAYS
+        let (days_fit, sizes_fit, falls) = vectorized(
+            #[inline(always)]
+            || {
+                let (mut latest, mut largest, mut falls) = (0, 0, 0);
+                days.iter().for_each(|&day| latest = latest.max(day as u32));
+                quantities.iter().for_each(|size| largest = largest.max(size.wrapping_sub(1)));
+                let later = days.get(1..).unwrap_or_default();
+                days.iter().zip(later).for_each(|(day, next)| falls += usize::from(next < day));
+                (latest <= limits::DAYS as u32, largest < limits::LINE_SIZE, falls)
+            },
         );
-        require!(
-            quantities.iter().map(|size| (1..=limits::LINE_SIZE).contains(size)).fold(true, all),
-            "quantities must be from 1 to {}",
-            limits::LINE_SIZE
-        );
-        let in_order = |item| days[items.range(item)].is_sorted();
-        require!((0..items.count()).all(in_order), "each item's lines must be sorted by day");
+        require!(days_fit, "days must be from 0 to {}", limits::DAYS);
+        require!(sizes_fit, "quantities must be from 1 to {}", limits::LINE_SIZE);
+        let starts = (0..items.count())
+            .map(|item| items.range(item))
+            .filter(|own| own.start > 0 && !own.is_empty());
+        let between_items = starts.filter(|own| days[own.start] < days[own.start - 1]).count();
+        require!(falls == between_items, "each item's lines must be sorted by day");
         let calendars = vec![Calendar::default()];
         let (windows, calendar_of_item) = (&[], &[]);
         Ok(Self { skus, items, days, quantities, windows, calendars, calendar_of_item, totals })
@@ -140,6 +146,12 @@ impl<'a> History<'a> {
             bound *= 4;
         }
         let count = self.days[..bound.min(self.days.len())].partition_point(|&sold| sold < day);
+        self.take(count)
+    }
+
+    /// Removes and returns the first lines.
+    #[inline(always)]
+    pub fn take(&mut self, count: usize) -> Self {
         let (days, quantities) = (&self.days[..count], &self.quantities[..count]);
         let (windows, later) = self.windows.split_at_checked(count).unwrap_or_default();
         let taken = Self { days, quantities, windows, ..*self };
@@ -170,28 +182,70 @@ impl<'a> History<'a> {
     /// The median size, rounded up.
     pub fn median_size(&self) -> i64 {
         let count = self.quantities.len();
-        let upper = self.size_of_rank(count / 2);
-        let lower =
-            if count % 2 == 1 { upper } else { self.size_of_rank(count.saturating_sub(1) / 2) };
+        let of_rank = |rank| {
+            vectorized(
+                #[inline(always)]
+                || self.size_of_rank(rank),
+            )
+        };
+        let upper = of_rank(count / 2);
+        let lower = if count % 2 == 1 { upper } else { of_rank(count.saturating_sub(1) / 2) };
         i64::from((lower + upper).div_ceil(2))
     }
 
     /// Searches by value: sizes are small, and counting them is far quicker than sorting.
+    #[inline(always)]
     fn size_of_rank(&self, rank: usize) -> u32 {
-        let reaches = |size: u32| {
-            let count =
-                |part: &[u32]| part.iter().map(|&own| u32::from(own <= size)).sum::<u32>() as usize;
-            size >= limits::LINE_SIZE
-                || self.quantities.chunks(1 << 30).map(count).sum::<usize>() > rank
-        };
         let (mut low, mut high) = (0, 1);
-        while !reaches(high) {
+        while high < limits::LINE_SIZE && self.count_up_to(high) <= rank {
             (low, high) = (high, 2 * high);
         }
         while high - low > 1 {
             let middle = low.midpoint(high);
-            (low, high) = if reaches(middle) { (low, middle) } else { (middle, high) };
+            (low, high) =
+                if self.count_up_to(middle) > rank { (low, middle) } else { (middle, high) };
         }
         high
     }
+
+    #[inline(always)]
+    fn count_up_to(&self, size: u32) -> usize {
+        let mut total = 0;
+        for part in self.quantities.chunks(1 << 30) {
+            total += part.iter().fold(0, |count, &own| count + u32::from(own <= size)) as usize;
+        }
+        total
+    }
+}
+
+/// The places of lines in the order of replay: by item, then by time, then as they were given.
+/// With them, the number of lines of each item.
+pub fn replay_order(
+    items: &[u32],
+    times: &[i64],
+    item_count: usize,
+) -> Result<(Vec<u32>, Vec<i64>)> {
+    require!(
+        items.len() == times.len()
+            && items.iter().all(|&item| (item as usize) < item_count)
+            && u32::try_from(items.len()).is_ok(),
+        "every line must have its item and time"
+    );
+    let mut counts = vec![0; item_count];
+    items.iter().for_each(|&item| counts[item as usize] += 1);
+    let mut ends: Vec<usize> = counts
+        .iter()
+        .scan(0, |sum, &count| Some(std::mem::replace(sum, *sum + count as usize)))
+        .collect();
+    let mut order = vec![0; items.len()];
+    for (place, &item) in items.iter().enumerate() {
+        order[ends[item as usize]] = place as u32;
+        ends[item as usize] += 1;
+    }
+    if !times.is_sorted() {
+        for (end, &count) in ends.into_iter().zip(&counts) {
+            order[end - count as usize..end].sort_by_key(|&place| times[place as usize]);
+        }
+    }
+    Ok((order, counts))
 }

@@ -11,6 +11,8 @@ pub mod ridge;
 pub mod roots;
 pub mod smoothing;
 pub mod stationary;
+pub mod tally;
+pub mod vectors;
 pub mod welch;
 
 /// Rounds up, but not for the rounding error in a value that is whole on paper.
@@ -23,7 +25,7 @@ pub fn gcd(a: i64, b: i64) -> i64 {
 }
 
 /// `target += factor * source`, over the shorter of the two.
-#[inline]
+#[inline(always)]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
     for (sum, value) in target.iter_mut().zip(source) {
         *sum += factor * value;

@@ -3,6 +3,7 @@
 
 use crate::batch::Batch;
 use crate::math::add_scaled;
+use crate::math::vectors::{BLOCK, lanes};
 use crate::outcome::Result;
 
 /// A chance of starting again, far below any real transition. It makes the chain irreducible
@@ -12,28 +13,43 @@ const RESTART: f64 = 1e-80;
 const NEGLIGIBLE: f64 = 1e-140;
 
 /// By the elimination of Grassmann, Taksar and Heyman (1985), which never subtracts and so
-/// keeps rare transitions. `matrix` is square and row-major. The cost is cubic.
+/// keeps rare transitions. The rows of `matrix` may be padded with zeros. The cost is cubic.
+#[inline(always)]
 pub fn by_elimination(mut matrix: Vec<f64>, states: usize, batch: &Batch) -> Result<Vec<f64>> {
-    matrix.iter_mut().step_by(states).for_each(|chance| *chance += RESTART);
+    let (given, width) = (matrix.len() / states, states.next_multiple_of(BLOCK));
+    if given != width {
+        let mut padded = vec![0.0; states * width];
+        let rows = padded.chunks_exact_mut(width).zip(matrix.chunks_exact(given));
+        rows.for_each(|(wide, row)| wide[..states].copy_from_slice(&row[..states]));
+        matrix = padded;
+    }
+    matrix.iter_mut().step_by(width).for_each(|chance| *chance += RESTART);
+    let mut exits = vec![0.0; width];
     for last in (1..states).rev() {
         if last % 64 == 0 {
             batch.check()?;
         }
-        let (earlier_rows, rest) = matrix.split_at_mut(last * states);
-        let exits = &mut rest[..last];
-        exits.iter_mut().filter(|chance| **chance < NEGLIGIBLE).for_each(|chance| *chance = 0.0);
-        let leaving: f64 = exits.iter().sum();
-        for row in earlier_rows.chunks_exact_mut(states) {
-            row[last] /= leaving;
-            let visits = row[last];
+        let (earlier_rows, rest) = matrix.split_at_mut(last * width);
+        exits[last] = 0.0;
+        for (exit, &chance) in exits.iter_mut().zip(&rest[..last]) {
+            *exit = if chance < NEGLIGIBLE { 0.0 } else { chance };
+        }
+        let blocks = exits[..last.next_multiple_of(BLOCK)].as_chunks::<BLOCK>().0;
+        let sums = blocks.iter().fold([0.0; BLOCK], |sums, block| lanes(|k| sums[k] + block[k]));
+        let per_exit = 1.0 / sums.iter().sum::<f64>();
+        for row in earlier_rows.chunks_exact_mut(width) {
+            let visits = row[last] * per_exit;
             if visits > NEGLIGIBLE {
-                add_scaled(row, visits, exits);
+                for (block, exits) in row.as_chunks_mut::<BLOCK>().0.iter_mut().zip(blocks) {
+                    *block = lanes(|k| block[k] + visits * exits[k]);
+                }
             }
+            row[last] = visits;
         }
     }
     let mut law = vec![0.0; states];
     law[0] = 1.0;
-    for (state, row) in matrix.chunks_exact(states).enumerate() {
+    for (state, row) in matrix.chunks_exact(width).enumerate() {
         let weight = law[state];
         add_scaled(&mut law[state + 1..], weight, &row[state + 1..]);
     }

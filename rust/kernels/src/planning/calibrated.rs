@@ -14,6 +14,7 @@ use crate::demand::fit::SkuFitter;
 use crate::demand::forecast::{Forecast, Forecaster, Forecasts, Grid};
 use crate::demand::windows::Windows;
 use crate::math::exact_sum::ExactSums;
+use crate::math::tally::Maxima;
 use crate::outcome::{Result, Status};
 use crate::reorder::dials::Aim;
 use crate::reorder::terms::{Patience, Shortage};
@@ -39,15 +40,20 @@ impl<'a> Calibrated<'a> {
         aim: Aim,
         days: impl IntoIterator<Item = i32>,
     ) -> Result<Self> {
-        let mut last_days = [None; WEEK as usize];
-        for day in days {
-            let last = &mut last_days[(day % WEEK) as usize];
-            *last = Some(day).max(*last);
-        }
-        let groups = TargetGroups::new(inputs.settings.iter().map(|own| own.target));
+        let (batch, weekdays) = (inputs.batch, WEEK as usize);
+        let own_days = || {
+            Ok(Maxima::of(
+                weekdays,
+                days.into_iter().map(|day| ((day % WEEK) as usize, day.into())),
+            ))
+        };
+        let last_days = batch.whole(|| Maxima::of(weekdays, []), own_days)?.0;
+        let groups = TargetGroups::new(inputs.settings.iter().map(|own| own.target), batch)?;
         let mut learnt = Self { inputs, aim, groups, lessons: Vec::new() };
-        let lessons =
-            last_days.into_iter().flatten().map(|day| learnt.lesson(Grid::ending_on(day)));
+        let lessons = last_days
+            .into_iter()
+            .filter(|&day| day >= 0)
+            .map(|day| learnt.lesson(Grid::ending_on(day as i32)));
         learnt.lessons = lessons.collect::<Result<_>>()?;
         Ok(learnt)
     }
@@ -225,12 +231,13 @@ impl<'a> Calibrated<'a> {
     }
 
     /// Turns a plan's nominal fill rates into those to expect, and adds the stock.
-    pub fn correct_expectations(&self, levels: &mut [Level]) {
+    pub fn correct_expectations(&self, levels: &mut [Level]) -> Result<()> {
         let settings = self.inputs.settings;
         let Some(dials) = self.lessons.first().and_then(|lesson| lesson.dials.last()) else {
-            return;
+            return Ok(());
         };
-        let mut nominal = Nominals::new(self.groups.targets.len());
+        let empty = || Nominals::new(self.groups.targets.len());
+        let mut nominal = empty();
         for (item, level) in levels.iter().enumerate().filter(|(_, level)| {
             !level.remarks.insured
                 && !level.remarks.dormant
@@ -240,6 +247,7 @@ impl<'a> Calibrated<'a> {
                 nominal.add(self.groups.of_item[item], expected.fill_rate, level.demand);
             }
         }
+        let nominal = self.inputs.batch.whole(empty, || Ok(nominal))?;
         let bends: Vec<_> =
             dials.iter().enumerate().map(|(group, (dial, _))| nominal.bend(group, dial)).collect();
         for (item, level) in levels.iter_mut().enumerate() {
@@ -250,5 +258,6 @@ impl<'a> Calibrated<'a> {
                 *expected = corrected(&settings[item], *expected, point, level.demand, fill_rate);
             }
         }
+        Ok(())
     }
 }

@@ -12,8 +12,9 @@ use crate::limits;
 use crate::math::normal;
 use crate::perishable::outlook::Outlook;
 use crate::reorder::dials::{Aim, Dialling};
+use crate::reorder::lanes::LaneShelf;
 use crate::reorder::need::{Nominal, mean_stock};
-use crate::reorder::terms::{Pack, Patience, Shortage};
+use crate::reorder::terms::{Pack, Patience, Shortage, Terms};
 use crate::replay::{Line, Service};
 
 /// Order quantities are tried in steps of this factor, over which their cost is flat.
@@ -22,6 +23,7 @@ const QUANTITY_STEP: f64 = 1.2;
 pub struct DialledItem<'a> {
     settings: &'a Settings,
     dialling: Dialling,
+    rung_settings: [f64; RUNGS],
     /// By week. Empty unless back-ordering is conditional.
     patience: &'a [Patience],
     /// By week. Empty unless the policy makes use of windows.
@@ -38,7 +40,13 @@ impl<'a> DialledItem<'a> {
             floor: settings.floor.map(Nominal::of_fill_rate),
             totals,
         };
-        Self { settings, dialling, patience, exposures: Vec::new() }
+        Self {
+            settings,
+            dialling,
+            rung_settings: aim.rung_settings(),
+            patience,
+            exposures: Vec::new(),
+        }
     }
 
     pub fn with_windows(self, exposures: Vec<Exposure>) -> Self {
@@ -76,12 +84,15 @@ impl<'a> DialledItem<'a> {
         let patience = self.patience(week);
         if let Some((stand_in, dialling)) = self.stand_in(forecast, week) {
             let (levels, shortfalls) = dialling.levels_at(forecast, settings);
-            let levels = levels.map(|level| (stand_in.parameters(level), patience));
+            let levels = levels.map(|level| (stand_in.parameters(level as i64), patience));
             return (levels, shortfalls.map(|share| share * stand_in.at_risk));
         }
         let quantity = self.economic_quantity(forecast);
         let (levels, shortfalls) = self.ordering(quantity).levels_at(forecast, settings);
-        (levels.map(|level| (self.settings.parameters(level, quantity), patience)), shortfalls)
+        (
+            levels.map(|level| (self.settings.parameters(level as i64, quantity), patience)),
+            shortfalls,
+        )
     }
 
     /// The dial of a policy that orders this much at a time, if it chooses how much.
@@ -190,7 +201,20 @@ impl Dialled for DialledItem<'_> {
     }
 
     fn levels(&self, forecast: &Forecast, week: usize) -> ([Self::Level; RUNGS], [f64; RUNGS]) {
-        self.levels_at(forecast, week, self.dialling.aim.rung_settings())
+        self.levels_at(forecast, week, self.rung_settings)
+    }
+
+    fn lane_terms(&self) -> Option<Terms> {
+        let Settings { policy, terms, shelf_life, .. } = *self.settings;
+        // With no minimum order, (R,S) starts with s + moq too.
+        let plain =
+            policy == Policy::Reorder || (policy == Policy::OrderUpTo && terms.pack.moq == 1);
+        (plain && shelf_life.is_infinite() && LaneShelf::can_follow(&terms)).then_some(terms)
+    }
+
+    #[inline(always)]
+    fn reorder_points(&self, forecast: &Forecast) -> ([f64; RUNGS], [f64; RUNGS]) {
+        self.dialling.levels_at(forecast, self.rung_settings)
     }
 
     fn level(&self, forecast: &Forecast, week: usize, setting: f64) -> Self::Level {

@@ -9,6 +9,7 @@ use crate::conventions::Lines;
 use crate::demand::Demand;
 use crate::demand::compound::Recursion;
 use crate::demand::sizes::SizeLaw;
+use crate::math::vectors::vectorized;
 use crate::outcome::Result;
 
 /// The smallest s >= 0 that meets the target. `credit` says whether a short line counts for the
@@ -20,6 +21,14 @@ pub fn reorder_point(
     credit: Lines,
     batch: &Batch,
 ) -> Result<i64> {
+    vectorized(
+        #[inline(always)]
+        || search(demand, terms, target, credit, batch),
+    )
+}
+
+#[inline(always)]
+fn search(demand: Demand, terms: &Terms, target: f64, credit: Lines, batch: &Batch) -> Result<i64> {
     let (window, sizes) = (terms.pack.moq as usize, demand.sizes);
     // Markov's inequality settles a pack too large to work through.
     if demand.mean() * terms.cover() + sizes.largest() as f64 <= (1.0 - target) * window as f64 {
@@ -68,6 +77,7 @@ impl Sums {
     }
 
     /// Goes on until it has reached both `position` and `least_ready`.
+    #[inline(always)]
     fn extend(
         &mut self,
         recursion: &mut Recursion,

@@ -8,6 +8,7 @@ use crate::calibration::RUNGS;
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::forecast::Forecast;
 use crate::limits;
+use crate::math::vectors::{greater, lanes, lesser};
 
 /// The nominal fill rates that `pooled` chooses among, from 7% to 99.9997%.
 const CHOICES: usize = 25;
@@ -54,31 +55,35 @@ pub struct Dialling {
 }
 
 impl Dialling {
+    #[inline(always)]
     pub fn need(&self, forecast: &Forecast) -> Need {
         Need::new(forecast.rate, forecast.dispersion, forecast.sizes, &self.terms)
     }
 
     /// The reorder point at each of some settings of the dial, and the share of demand that the
     /// forecast alone would expect to go short there.
-    #[inline]
+    #[inline(always)]
     pub fn levels_at<const N: usize>(
         &self,
         forecast: &Forecast,
         settings: [f64; N],
-    ) -> ([i64; N], [f64; N]) {
+    ) -> ([f64; N], [f64; N]) {
         let (levels, shortfalls) = match self.aim {
-            _ if forecast.dormant => return ([DO_NOT_STOCK; N], [0.0; N]),
+            _ if forecast.dormant => return ([DO_NOT_STOCK as f64; N], [0.0; N]),
             Aim::EachItem => {
                 // Only the crossing matters: the target is met at the usual extra deviations.
                 let allowed = 1.0 - self.target.fill_rate;
-                let shortfall = |k: f64| (allowed * (1.0 + USUAL_DEVIATIONS - k)).clamp(0.0, 1.0);
-                (self.each_item(forecast, settings), settings.map(shortfall))
+                let shortfall =
+                    |k: f64| lesser(greater(allowed * (1.0 + USUAL_DEVIATIONS - k), 0.0), 1.0);
+                (self.each_item(forecast, settings), lanes(|lane| shortfall(settings[lane])))
             }
             Aim::AllItems => self.all_items(forecast, settings),
         };
-        (levels.map(|level| (level + 1.5).min(limits::REORDER_POINT as f64) as i64 - 1), shortfalls)
+        let most = limits::REORDER_POINT as f64;
+        (lanes(|lane| lesser(levels[lane] + 1.5, most).floor() - 1.0), shortfalls)
     }
 
+    #[inline(always)]
     fn cover_deviation(&self, forecast: &Forecast) -> f64 {
         (forecast.variance() * self.terms.cover()
             + (forecast.mean() * self.terms.lead_time_sd).powi(2))
@@ -88,18 +93,19 @@ impl Dialling {
     /// Starts from the level that would meet the target if demand stayed as seen. What the replay
     /// finds missing is shared out as equal deviations, which is where it buys the most. A slow
     /// mover, whose level is mostly its line size, gains only once those deviations exceed that.
-    #[inline]
+    #[inline(always)]
     fn each_item<const N: usize>(&self, forecast: &Forecast, deviations: [f64; N]) -> [f64; N] {
         let dispersion = if self.totals { forecast.dispersion } else { 1.0 };
         let steady = Need::new(forecast.rate, dispersion, forecast.seen_sizes, &self.terms)
             .level(self.target);
         let (base, deviation) =
             (steady.min(forecast.mean() * self.terms.cover()), self.cover_deviation(forecast));
-        deviations.map(|k| (steady + k.min(0.0) * deviation).max(base + k * deviation).max(0.0))
+        let level = |k: f64| greater(steady + lesser(k, 0.0) * deviation, base + k * deviation);
+        lanes(|lane| greater(level(deviations[lane]), 0.0))
     }
 
     /// The level that gains most, in units served times the price less the cost of its stock.
-    #[inline]
+    #[inline(always)]
     fn all_items<const N: usize>(
         &self,
         forecast: &Forecast,
@@ -111,7 +117,7 @@ impl Dialling {
         for &nominal in NOMINALS.iter() {
             // Real demand has a longer tail than three moments give it.
             let level = need.level(nominal) + 0.5 * (nominal.z - 1.0).max(0.0).powi(2) * deviation;
-            let level = (level + 0.5).max(0.0) as i64 as f64;
+            let level = greater(level + 0.5, 0.0).floor();
             let served = nominal.fill_rate * forecast.mean() * self.terms.review_period;
             let cost = self.relative_cost
                 * mean_stock(level, forecast.mean(), nominal.fill_rate, &self.terms);
@@ -127,8 +133,8 @@ impl Dialling {
             .floor
             .map_or((f64::MIN, 0.0), |floor| (need.level(floor).max(0.0), floor.fill_rate));
         (
-            levels.map(|level| level.max(least_level)),
-            fill_rates.map(|fill_rate| 1.0 - fill_rate.max(least_fill_rate)),
+            lanes(|lane| greater(levels[lane], least_level)),
+            lanes(|lane| 1.0 - greater(fill_rates[lane], least_fill_rate)),
         )
     }
 }

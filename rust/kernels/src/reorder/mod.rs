@@ -3,6 +3,7 @@
 pub mod compound_poisson;
 pub mod dials;
 pub mod exact;
+pub mod lanes;
 pub mod measures;
 pub mod need;
 pub mod search;

@@ -43,7 +43,7 @@ pub struct Need {
 
 impl Need {
     /// `rate` is in lines per day, and `dispersion` the variance of their number over its mean.
-    #[inline]
+    #[inline(always)]
     pub fn new(rate: f64, dispersion: f64, [m1, m2, m3]: SizeMoments, terms: &Terms) -> Self {
         let (mean, bunching) = (rate * m1, (dispersion - 1.0) * m1);
         let variance = (rate * (m2 + bunching * m1)).max(0.0);
@@ -90,7 +90,7 @@ impl Need {
     }
 
     /// The level, not yet rounded, that has this fill rate.
-    #[inline]
+    #[inline(always)]
     pub fn level(&self, Nominal { fill_rate, z }: Nominal) -> f64 {
         let skewness = self.skewness;
         let root = (1.0 + skewness * z / 6.0 - skewness * skewness / 36.0).max(0.0);
@@ -113,6 +113,7 @@ impl Need {
 
 /// The number of positions above the reorder point that a review is about as likely to leave.
 /// An item that sells several minimum orders in a review period is topped up in steps of `ioq`.
+#[inline(always)]
 fn pack_spread(terms: &Terms, review_mean: f64) -> f64 {
     let (moq, ioq) = (terms.pack.moq as f64, terms.pack.ioq as f64);
     let few_orders = moq * moq / (moq * moq + review_mean * review_mean);
@@ -121,7 +122,7 @@ fn pack_spread(terms: &Terms, review_mean: f64) -> f64 {
 
 /// By Little's law: the position, less what is on order or has been sold since the delivery.
 /// Sales come early in a cycle that runs short. `demand` is in units per day.
-#[inline]
+#[inline(always)]
 pub fn mean_stock(reorder_point: f64, demand: f64, fill_rate: f64, terms: &Terms) -> f64 {
     let served = demand * fill_rate;
     let position = reorder_point + 0.5 * (pack_spread(terms, served * terms.review_period) + 1.0);

@@ -1,7 +1,7 @@
 //! The smallest reorder point whose true fill rate meets a target.
 
 use super::compound_poisson;
-use super::exact::{Effort, Model};
+use super::exact::{Effort, Model, Trial, Trials};
 use super::measures::Measures;
 use super::terms::Shortage;
 use crate::conventions::HIGHEST_TARGET;
@@ -14,20 +14,11 @@ const TOLERANCE: f64 = 1e-12;
 const DEEPEST_DIP: f64 = 1.3;
 /// Up to this many stock levels, lost sales are too cheap to solve for a rough search to pay.
 const FEW_LEVELS: i64 = 150;
+/// The first guess is seldom further below the answer than this.
+const HEADROOM: usize = 4;
 
-struct Trial {
-    reorder_point: i64,
-    measures: Measures,
-}
-
-impl Trial {
-    fn new(model: &Model, reorder_point: i64) -> Result<Self> {
-        Ok(Self { reorder_point, measures: model.evaluate(reorder_point)? })
-    }
-
-    fn point(&self) -> Point {
-        (self.reorder_point, log_shortfall(self.measures.fill_rate))
-    }
+fn point(trial: &Trial) -> Point {
+    (trial.reorder_point, log_shortfall(trial.fill_rate))
 }
 
 /// A reorder point and its log shortfall, which falls far more evenly than the fill rate rises.
@@ -44,28 +35,30 @@ pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
     let simple = model.terms.shortage == Shortage::Lost
         && model.terms.lead_time <= model.terms.review_period;
     if model.effort.work > Effort::QUICK.work && (guess > FEW_LEVELS || !simple) {
-        guess =
-            close_in(&Model { effort: Effort::QUICK, ..*model }, target, guess)?.0.reorder_point;
+        let rough = Model { effort: Effort::QUICK, ..*model };
+        guess = close_in(&mut Trials::new(rough, HEADROOM), target, guess)?.0.reorder_point;
     }
-    let best = match close_in(model, target, guess)? {
-        (found, Some(below)) if found.measures.exact && model.terms.shortage == Shortage::Lost => {
-            look_below(model, target, below, found)?
+    let mut trials = Trials::new(*model, HEADROOM);
+    let best = match close_in(&mut trials, target, guess)? {
+        (found, Some(below)) if found.exact && model.terms.shortage == Shortage::Lost => {
+            look_below(&mut trials, target, below, found)?
         }
         (found, _) => found,
     };
-    Ok((best.reorder_point, best.measures))
+    Ok((best.reorder_point, trials.measures(best)))
 }
 
 /// A level that meets the target where the one below it, also returned, does not. A simulation
 /// stops sooner, at a level that it cannot tell from that one.
-fn close_in(model: &Model, target: f64, guess: i64) -> Result<(Trial, Option<Trial>)> {
+fn close_in(trials: &mut Trials, target: f64, guess: i64) -> Result<(Trial, Option<Trial>)> {
+    let model = &{ trials.model };
     let blur = 0.5 * model.effort.precision.standard_error * (20.0 * (1.0 - target)).min(1.0);
     let (mut short, mut enough): (Option<Trial>, Option<Trial>) = (None, None);
     let (mut next, mut previous, mut last_gap) = (guess, None::<Point>, i64::MAX);
     loop {
-        let tried = Trial::new(model, next)?;
-        let (point, excess) = (tried.point(), tried.measures.fill_rate - target);
-        let blur = if tried.measures.exact { 0.0 } else { blur };
+        let tried = trials.at(next)?;
+        let (last, excess) = (point(&tried), tried.fill_rate - target);
+        let blur = if tried.exact { 0.0 } else { blur };
         let aim = log_shortfall(target + 0.5 * blur);
         if excess >= 0.0 && (excess < blur || next == 0) {
             return Ok((tried, None));
@@ -77,16 +70,16 @@ fn close_in(model: &Model, target: f64, guess: i64) -> Result<(Trial, Option<Tri
                 let gap = high.reorder_point - low.reorder_point;
                 // Halve whenever interpolation made little headway.
                 let stalled = gap > std::mem::replace(&mut last_gap, gap) / 4 * 3;
-                let crossing = crossing(low.point(), high.point(), aim).filter(|_| !stalled);
+                let crossing = crossing(point(low), point(high), aim).filter(|_| !stalled);
                 let middle = crossing.unwrap_or(low.reorder_point + gap / 2);
                 middle.min(high.reorder_point - 1).max(low.reorder_point + 1)
             }
-            _ => stride(model, previous, point, aim),
+            _ => stride(model, previous, last, aim),
         };
         if let Some(high) = enough.take_if(|high| short.is_some() && high.reorder_point == next) {
             return Ok((high, short));
         }
-        previous = Some(point);
+        previous = Some(last);
     }
 }
 
@@ -135,19 +128,20 @@ fn first_guess(model: &Model, target: f64) -> Result<i64> {
 
 /// With lost sales the fill rate can dip as s rises: an earlier, smaller order may leave a remainder
 /// that lines cannot use. So this walks on down, until the shortfall is deeper than any such dip.
-fn look_below(model: &Model, target: f64, below: Trial, mut best: Trial) -> Result<Trial> {
+fn look_below(trials: &mut Trials, target: f64, below: Trial, mut best: Trial) -> Result<Trial> {
+    let model = trials.model;
     let window = model.demand.sizes.largest() as i64 + model.terms.pack.reach() - 1;
-    let work_each = (best.measures.stock_distribution.len() as f64).powi(3);
+    let work_each = (model.levels(best.reorder_point) as f64).powi(3);
     let affordable = (4.0 * model.effort.work / work_each) as usize;
-    let mut fill_rate = below.measures.fill_rate;
+    let mut fill_rate = below.fill_rate;
     for reorder_point in (0..below.reorder_point).rev().take(affordable) {
         if reorder_point < best.reorder_point - window
             || 1.0 - fill_rate > DEEPEST_DIP * (1.0 - target)
         {
             break;
         }
-        let lower = Trial::new(model, reorder_point)?;
-        fill_rate = lower.measures.fill_rate;
+        let lower = trials.at(reorder_point)?;
+        fill_rate = lower.fill_rate;
         if fill_rate >= target {
             best = lower;
         }

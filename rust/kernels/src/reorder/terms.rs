@@ -28,6 +28,7 @@ pub struct Terms {
 }
 
 impl Terms {
+    #[inline(always)]
     pub fn new(
         review_period: f64,
         lead_time: f64,
@@ -70,6 +71,7 @@ pub struct Pack {
 }
 
 impl Pack {
+    #[inline(always)]
     pub fn new(moq: i64, ioq: i64) -> Result<Self> {
         for (name, units) in [("moq", moq), ("ioq", ioq)] {
             require!(

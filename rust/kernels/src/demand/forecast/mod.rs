@@ -16,6 +16,7 @@ use super::calendar::WEEK;
 use super::sales::{History, Sales};
 use crate::batch::Batch;
 use crate::math::exact_sum::ExactSums;
+use crate::math::vectors::vectorized;
 use crate::outcome::Result;
 use catalogue::CatalogueTrend;
 use rates::RateModel;
@@ -101,8 +102,12 @@ impl<'a> Forecaster<'a> {
         let totals = batch.tally(sales.item_count(), || ExactSums::new(grid.weeks), add_item)?;
         let trend = CatalogueTrend::new(&totals, sales, grid);
 
-        let add_item =
-            |tally: &mut _, item| RateModel::tally(tally, weeks(item), &trend, covers[item]);
+        let add_item = |tally: &mut _, item| {
+            vectorized(
+                #[inline(always)]
+                || RateModel::tally(tally, weeks(item), &trend, covers[item]),
+            )
+        };
         let rates = batch.tally(sales.item_count(), || RateModel::empty_tally(grid), add_item)?;
 
         let add_sku = |tally: &mut _, sku| {
@@ -120,11 +125,15 @@ impl<'a> Forecaster<'a> {
     /// The forecasts of each of the SKU's items.
     pub fn forecasts(&self, sku: usize) -> impl Iterator<Item = Forecasts> {
         let shared = SkuSizes::new(self.sales, sku, self.grid);
-        self.sales
-            .items_of(sku)
-            .map(move |item| self.item_forecasts(item, self.sales.history(item), &shared))
+        self.sales.items_of(sku).map(move |item| {
+            vectorized(
+                #[inline(always)]
+                || self.item_forecasts(item, self.sales.history(item), &shared),
+            )
+        })
     }
 
+    #[inline(always)]
     fn item_forecasts(&self, item: usize, history: History, shared: &SkuSizes) -> Forecasts {
         let Some(weeks) = ItemWeeks::new(self.sales, item, self.grid) else {
             return Forecasts::default();

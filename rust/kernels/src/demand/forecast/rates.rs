@@ -66,6 +66,7 @@ impl RateModel {
         ExactSums::new((grid.weeks + 1) * CLASSES)
     }
 
+    #[inline(always)]
     pub fn tally(
         tally: &mut ExactSums<WIDTH>,
         item: Option<ItemWeeks>,
@@ -74,27 +75,34 @@ impl RateModel {
     ) {
         let Some(item) = item else { return };
         let horizon = horizon(cover);
-        walk(&item, trend, horizon, |age, view| {
-            let Some(outcome) = Outcome::after(&item, trend, age, horizon) else { return };
-            let (features, blend) = (view.features, view.features[0]);
-            let (pace, mean) = (outcome.weeks / horizon as f64, blend * outcome.weeks);
-            // Errors are weighed by their variance and capped, so that no one item takes over.
-            let weight = 1.0 / ((blend * (1.0 + 0.1 * blend) + 0.05) * pace.max(1.0));
-            let error = ((outcome.lines - mean) / horizon as f64).min(5.0 * (blend * pace + 1.0));
-            let mut terms = [0.0; WIDTH];
-            let mut place = 0;
-            for (row, feature) in features.into_iter().enumerate() {
-                for other in &features[..=row] {
-                    terms[place] = weight * pace * feature * other;
-                    place += 1;
+        walk(
+            &item,
+            trend,
+            horizon,
+            #[inline(always)]
+            |age, view| {
+                let Some(outcome) = Outcome::after(&item, trend, age, horizon) else { return };
+                let (features, blend) = (view.features, view.features[0]);
+                let (pace, mean) = (outcome.weeks / horizon as f64, blend * outcome.weeks);
+                // Errors are weighed by their variance and capped, so that no one item takes over.
+                let weight = 1.0 / ((blend * (1.0 + 0.1 * blend) + 0.05) * pace.max(1.0));
+                let error =
+                    ((outcome.lines - mean) / horizon as f64).min(5.0 * (blend * pace + 1.0));
+                let mut terms = [0.0; WIDTH];
+                let mut place = 0;
+                for (row, feature) in features.into_iter().enumerate() {
+                    for other in &features[..=row] {
+                        terms[place] = weight * pace * feature * other;
+                        place += 1;
+                    }
+                    terms[PRODUCTS + row] = weight * feature * error;
                 }
-                terms[PRODUCTS + row] = weight * feature * error;
-            }
-            let weight = 1.0 / (mean * (1.0 + 0.05 * mean) + 0.05);
-            terms[WIDTH - 2] = weight * (outcome.squared_error(mean) - mean);
-            terms[WIDTH - 1] = weight * mean * mean;
-            tally.add((item.first + age + horizon) * CLASSES + view.class, terms);
-        });
+                let weight = 1.0 / (mean * (1.0 + 0.05 * mean) + 0.05);
+                terms[WIDTH - 2] = weight * (outcome.squared_error(mean) - mean);
+                terms[WIDTH - 1] = weight * mean * mean;
+                tally.add((item.first + age + horizon) * CLASSES + view.class, terms);
+            },
+        );
     }
 
     pub fn new(tally: &ExactSums<WIDTH>, grid: Grid) -> Self {
@@ -114,6 +122,7 @@ impl RateModel {
     }
 
     /// Hands over the item's rate at the end of each of its weeks.
+    #[inline(always)]
     pub fn forecast(
         &self,
         item: &ItemWeeks,
@@ -124,34 +133,41 @@ impl RateModel {
         let (horizon, keep) = (horizon(cover), decay(MEMORY / 2.0));
         // The rates and drifts still to be judged, and the item's errors against those expected.
         let (mut pending, mut errors) = ([(0.0, 0.0); 16], [0.0; 2]);
-        walk(item, trend, horizon, |age, view| {
-            let made = age.checked_sub(horizon).filter(|&made| made > 0);
-            let judged = made.and_then(|made| {
-                Some((pending[made % 16], Outcome::after(item, trend, made, horizon)?))
-            });
-            let terms = judged.map_or([0.0; 2], |((lines, drift), outcome): ((f64, f64), _)| {
-                let mean = lines * outcome.weeks;
-                let variance = mean * (1.0 + drift * mean);
-                let scale = 1.0 / (variance + 0.1);
-                [(outcome.squared_error(mean) * scale).min(6.0), variance * scale]
-            });
-            discount_and_add(&mut errors, keep, terms);
+        walk(
+            item,
+            trend,
+            horizon,
+            #[inline(always)]
+            |age, view| {
+                let made = age.checked_sub(horizon).filter(|&made| made > 0);
+                let judged = made.and_then(|made| {
+                    Some((pending[made % 16], Outcome::after(item, trend, made, horizon)?))
+                });
+                let terms =
+                    judged.map_or([0.0; 2], |((lines, drift), outcome): ((f64, f64), _)| {
+                        let mean = lines * outcome.weeks;
+                        let variance = mean * (1.0 + drift * mean);
+                        let scale = 1.0 / (variance + 0.1);
+                        [(outcome.squared_error(mean) * scale).min(6.0), variance * scale]
+                    });
+                discount_and_add(&mut errors, keep, terms);
 
-            let Class { coefficients, drift } = self.0[item.first + age][view.class];
-            let [blend, .., last_year] = view.features;
-            let correction: f64 = coefficients
-                .iter()
-                .zip(view.features)
-                .map(|(weight, feature)| weight * feature)
-                .sum();
-            let lines = (blend + correction)
-                .max(CORRECTION.0 * blend)
-                .min(CORRECTION.1 * blend + last_year.max(0.0));
-            pending[age % 16] = (lines, drift);
-            let bunching = shrunk(errors[0], errors[1], 1.0, 20.0);
-            let dispersion = bunching * (1.0 + drift * lines * cover / f64::from(WEEK));
-            take(Rate { lines, dispersion, dormant: view.dormant });
-        });
+                let Class { coefficients, drift } = self.0[item.first + age][view.class];
+                let [blend, .., last_year] = view.features;
+                let correction: f64 = coefficients
+                    .iter()
+                    .zip(view.features)
+                    .map(|(weight, feature)| weight * feature)
+                    .sum();
+                let lines = (blend + correction)
+                    .max(CORRECTION.0 * blend)
+                    .min(CORRECTION.1 * blend + last_year.max(0.0));
+                pending[age % 16] = (lines, drift);
+                let bunching = shrunk(errors[0], errors[1], 1.0, 20.0);
+                let dispersion = bunching * (1.0 + drift * lines * cover / f64::from(WEEK));
+                take(Rate { lines, dispersion, dormant: view.dormant });
+            },
+        );
     }
 }
 
@@ -172,7 +188,7 @@ impl Class {
 
 impl Outcome {
     /// None until the whole horizon has passed, or if none of it was observed.
-    #[inline]
+    #[inline(always)]
     fn after(item: &ItemWeeks, trend: &CatalogueTrend, age: usize, horizon: usize) -> Option<Self> {
         let lines = item.lines.get(age..age + horizon)?.iter().sum();
         let exposure: f64 = (age..age + horizon).map(|age| exposure(item, trend, age)).sum();
@@ -180,20 +196,20 @@ impl Outcome {
         (exposure > 0.0 && expected > 1e-9).then(|| Self { weeks: exposure / expected, lines })
     }
 
-    #[inline]
+    #[inline(always)]
     fn squared_error(&self, mean: f64) -> f64 {
         (self.lines - mean).powi(2).min(25.0 * (1.0 + mean + 0.3 * mean * mean))
     }
 }
 
 /// The catalogue's lines while the item was observed.
-#[inline]
+#[inline(always)]
 fn exposure(item: &ItemWeeks, trend: &CatalogueTrend, age: usize) -> f64 {
     trend.weekly[item.first + age] * item.observed[age]
 }
 
 /// Visits the item at the end of each of its weeks, with its age in weeks by then.
-#[inline]
+#[inline(always)]
 fn walk(
     item: &ItemWeeks,
     trend: &CatalogueTrend,

@@ -43,7 +43,7 @@ impl SeenSizes {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn sums_of(sizes: impl Iterator<Item = f64>) -> Sums {
     sizes.fold([0.0; 4], |[n, a, b, c], x| [n + 1.0, a + x, b + x * x, c + x * x * x])
 }
@@ -74,7 +74,7 @@ impl SkuSizes {
     }
 
     /// Visits the start of each week after the item's first sale, with the lines of that week.
-    #[inline]
+    #[inline(always)]
     pub fn walk(&self, mut history: History, mut visit: impl FnMut(usize, SeenSizes, History)) {
         let Some((first_sale, _)) = history.observed().next() else { return };
         let (keep, first) = (decay(HALF_LIFE), self.grid.week_of(first_sale));
@@ -134,7 +134,7 @@ impl SimilarSizes {
         Self(by_week.collect())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn widen(&self, week: usize, seen: SeenSizes) -> SizeMoments {
         let ([lines, sums @ ..], unit) = (self.0[week][seen.class()], seen.unit());
         let units = [unit, unit * unit, unit * unit * unit];

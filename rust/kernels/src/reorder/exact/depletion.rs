@@ -5,13 +5,15 @@
 
 use super::Model;
 use crate::demand::compound;
+use crate::math::vectors::{BLOCK, STRIP, add_rows, vectorized};
 use crate::math::{add_scaled, poisson};
 use crate::outcome::Result;
 
 /// The law of stock at the end of a span, for each stock at its start.
 pub struct Depletion {
-    levels: usize,
-    rows: Vec<f64>,
+    /// The length of a row: the levels, padded to whole blocks.
+    pub width: usize,
+    pub rows: Vec<f64>,
 }
 
 impl Depletion {
@@ -27,8 +29,9 @@ impl Depletion {
     pub fn new(model: &Model, span: f64, levels: usize) -> Result<Self> {
         // Stock that ends at or above the largest size has refused nobody: it fell by the demand.
         let demand_law = compound::law(model.demand, span, levels, model.batch)?;
-        let mut rows = vec![0.0; levels * levels];
-        for (start, row) in rows.chunks_exact_mut(levels).enumerate() {
+        let width = levels.next_multiple_of(BLOCK);
+        let mut rows = vec![0.0; levels * width];
+        for (start, row) in rows.chunks_exact_mut(width).enumerate() {
             row.iter_mut()
                 .zip(demand_law[..=start].iter().rev())
                 .for_each(|(to, from)| *to = *from);
@@ -38,17 +41,21 @@ impl Depletion {
         }
         let columns = refusing_levels(model, levels);
         if columns > 0 {
-            let low_stock = low_stock_columns(model, span, levels, columns)?;
-            for (row, low) in rows.chunks_exact_mut(levels).zip(low_stock.chunks_exact(columns)) {
-                row[..columns].copy_from_slice(low);
+            let padded = columns.next_multiple_of(BLOCK);
+            let low_stock = vectorized(
+                #[inline(always)]
+                || low_stock_columns(model, span, levels, padded),
+            )?;
+            for (row, low) in rows.chunks_exact_mut(width).zip(low_stock.chunks_exact(padded)) {
+                row[..columns].copy_from_slice(&low[..columns]);
             }
         }
-        Ok(Self { levels, rows })
+        Ok(Self { width, rows })
     }
 
     /// The chances of ending with 0, 1, ..., `start` units.
     pub fn from(&self, start: usize) -> &[f64] {
-        &self.rows[start * self.levels..][..=start]
+        &self.rows[start * self.width..][..=start]
     }
 }
 
@@ -68,26 +75,29 @@ fn too_large_chances(model: &Model, levels: usize) -> Vec<f64> {
 }
 
 /// The first columns of the matrix for whole lines, by Horner's rule: M = weight I + A M.
+#[inline(always)]
 fn low_stock_columns(model: &Model, span: f64, levels: usize, columns: usize) -> Result<Vec<f64>> {
-    let refused = too_large_chances(model, levels);
+    let (refused, sizes) = (too_large_chances(model, levels), model.demand.sizes.up_to(levels));
     let mut matrix = vec![0.0; levels * columns];
-    for weight in poisson::terms(model.demand.rate * span).into_iter().rev() {
-        model.batch.check()?;
-        let mut fitting = model.demand.sizes.up_to(levels);
+    for (step, weight) in poisson::terms(model.demand.rate * span).into_iter().rev().enumerate() {
+        if step % 64 == 63 {
+            model.batch.check()?;
+        }
+        let mut fitting = sizes.len();
         // From the top down, each row reads only lower rows, which still hold their old values.
         for start in (0..levels).rev() {
-            while let Some((_, smaller)) = fitting.split_last().filter(|(last, _)| last.0 > start) {
-                fitting = smaller;
+            while fitting > 0 && sizes[fitting - 1].0 > start {
+                fitting -= 1;
             }
-            let (lower_rows, rest) = matrix.split_at_mut(start * columns);
-            let row = &mut rest[..columns.min(start + 1)];
-            row.iter_mut().for_each(|chance| *chance *= refused[start]);
-            for &(size, chance) in fitting {
-                let left = start - size;
-                add_scaled(row, chance, &lower_rows[left * columns..][..columns.min(left + 1)]);
+            let row = start * columns;
+            let (lower_rows, own) = matrix.split_at_mut(row);
+            let strips = own[..columns.min((start + 1).next_multiple_of(BLOCK))].chunks_mut(STRIP);
+            for (strip, first) in strips.zip((row..).step_by(STRIP)) {
+                let served = sizes[..fitting].iter().map(|&(size, p)| (first - size * columns, p));
+                add_rows(strip, refused[start], lower_rows, served);
             }
             if start < columns {
-                row[start] += weight;
+                matrix[row + start] += weight;
             }
         }
     }
@@ -96,6 +106,7 @@ fn low_stock_columns(model: &Model, span: f64, levels: usize, columns: usize) ->
 
 /// Adds to `law` the share of a review period spent at each stock level during a span that
 /// starts with the law `stock`. Returns the law at the end of the span.
+#[inline(always)]
 pub fn add_time_in_stock(
     model: &Model,
     span: f64,

@@ -1,0 +1,229 @@
+"""Reads sales a chunk at a time, and deals each SKU's rows out to one shard."""
+
+import math
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, NoReturn
+
+import numpy as np
+import polars as pl
+
+from invcore._errors import InputError
+from invcore._notes import captured, log
+from invcore._partitions.engines import Engine
+from invcore._partitions.shards import Shard, Sold, arrange, shard_of
+from invcore._tables import dates, set_aside
+from invcore._tables.cells import Cells
+from invcore._tables.frames import is_dask, is_path, to_polars
+from invcore._tables.options import ReadOptions
+from invcore._tables.raw import ROW, SAMPLE_ROWS, RawTable, collect, select
+from invcore._tables.sales import SalesTable, check_cut, open_sales
+from invcore._tables.sifting import Sifted, sift
+from invcore._tables.text import UnclearError
+
+#: Sifting a line takes about 200 bytes.
+PARTITION_LINES = 4_000_000
+_ANY_DAY = (-(2**31), 2**31 - 1)
+
+
+@dataclass(frozen=True)
+class Request:
+    options: ReadOptions
+    due_dates: bool
+    #: Lines from this day on are not used.
+    before: date | None
+    #: Whether the rows set aside are wanted, and not only their counts.
+    rejects: bool
+    partition_lines: int | None
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """What a task needs to know of the table. It holds none of the rows."""
+
+    table: RawTable
+    columns: Mapping[str, str]
+    is_wide: bool
+    request: Request
+    shards: int
+
+    def cells(self, frame: pl.DataFrame) -> Cells:
+        return Cells(self.table, self.columns, frame, self.request.options)
+
+
+@dataclass(frozen=True)
+class _Summary:
+    #: Without its lines.
+    sifted: Sifted
+    items: pl.DataFrame
+    days: Any
+    later_lines: int
+    notes: list[tuple[int, str]]
+
+
+def read_sold(source: Any, request: Request, engine: Engine) -> Sold:
+    """In memory, unless it is large and Parquet, a cluster is used, or partitions are asked for."""
+    sample = _first_rows(source) if is_dask(source) else source
+    opened = open_sales(sample, request.options, due_dates=request.due_dates)
+    if is_dask(source) and opened.lengthened is not None:
+        return read_sold(source.compute(), request, engine)
+    lazy = None if opened.lengthened else opened.table.lazy
+    size = request.partition_lines or PARTITION_LINES
+    large = is_path(source) and lazy is not None and _height(opened.table.name, lazy) > size
+    if not (large or engine.remote or request.partition_lines or is_dask(source)):
+        lines = opened.load()
+        return arrange(lines if request.before is None else lines.before(request.before))
+    chunks, rows = (
+        _dask_chunks(source, engine) if is_dask(source) else _chunks(opened, size, is_path(source))
+    )
+    opened.require_rows(rows)
+    table = replace(opened.table, load=_never, lazy=None)
+    shards = max(engine.slots, math.ceil(rows / size))
+    reader = _Reader(table, opened.columns, opened.lengthened is not None, request, shards)
+    return _shuffled(opened, reader, chunks, rows, engine)
+
+
+def _never(_: object) -> NoReturn:
+    raise AssertionError("a task is given its rows")
+
+
+def _height(name: str, lazy: pl.LazyFrame) -> int:
+    return int(collect(name, lazy.select(pl.len())).item())
+
+
+def _first_rows(table: Any) -> Any:
+    heads = (part.head(SAMPLE_ROWS, compute=False).compute() for part in table.partitions)
+    with _quiet_dask():
+        return next((head for head in heads if len(head)), table._meta)
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Insufficient elements|Sending large graph")
+        yield
+
+
+def _chunks(
+    opened: SalesTable, size: int, in_place: bool
+) -> tuple[list[tuple[Any, int | None]], int]:
+    """Each with the rows before it, or None if it is read already. Tasks read files `in_place`."""
+    lazy = opened.table.lazy
+    if in_place and lazy is not None and opened.lengthened is None:
+        rows, wanted = _height(opened.table.name, lazy), select(lazy, list(opened.columns.values()))
+        return [(wanted.slice(first, size), first) for first in range(0, rows, size)], rows
+    frame = opened.cells().frame
+    return [(chunk, None) for chunk in frame.iter_slices(size)], frame.height
+
+
+def _dask_chunks(table: Any, engine: Engine) -> tuple[list[tuple[Any, int | None]], int]:
+    with _quiet_dask():
+        parts = engine.computed(table.to_delayed())
+    firsts = np.cumsum([0, *engine.results(_length, [(part,) for part in parts])]).tolist()
+    return list(zip(parts, firsts, strict=False)), firsts[-1]
+
+
+def _length(part: Any) -> int:
+    return len(part)
+
+
+def _shuffled(
+    opened: SalesTable, reader: _Reader, chunks: Sequence[Any], rows: int, engine: Engine
+) -> Sold:
+    dealt = engine.kept(_deal, [(reader, *chunk) for chunk in chunks], reader.shards + 1)
+    written = engine.results(_same, [(pieces[-1],) for pieces in dealt])
+    reader = _with_date_order(reader, (day for days in written for day in days))
+
+    def sifted(sound_days: tuple[int, int]) -> tuple[list[Any], list[_Summary]]:
+        tasks = [
+            (reader, [pieces[shard] for pieces in dealt], sound_days)
+            for shard in range(reader.shards)
+        ]
+        shards, summaries = zip(*engine.kept(_sift, tasks, 2), strict=True)
+        return list(shards), list(engine.results(_same, [(one,) for one in summaries]))
+
+    # Only all days together show which are wild. Few files have any, so sifting twice is rare.
+    shards, summaries = sifted(_ANY_DAY)
+    by_day = pl.concat(one.sifted.by_day for one in summaries)
+    sound_days = set_aside.sound_days(by_day)
+    if not by_day["day"].to_physical().is_between(*sound_days).all():
+        shards, summaries = sifted(sound_days)
+    _relay(note for one in summaries for note in one.notes)
+    items = pl.concat(
+        one.items.with_columns(shard=pl.lit(at, pl.Int32)) for at, one in enumerate(summaries)
+    )
+    sales = opened.concluded(items, [one.sifted for one in summaries], rows)
+    if (before := reader.request.before) is not None:
+        first = date.fromordinal(date(1970, 1, 1).toordinal() + sound_days[0])
+        check_cut(sales.name, before, first, sum(one.later_lines for one in summaries))
+    if engine.remote and items.select("sku", "shard").n_unique() > items["sku"].n_unique():
+        raise InputError("the workers dealt out SKUs differently. Give them one version of Polars")
+    days = np.unique(np.concatenate([one.days for one in summaries]))
+    return Sold(sales, days, "due_date" in reader.columns, engine, shards)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _with_date_order(reader: _Reader, days: Iterable[str]) -> _Reader:
+    options = reader.request.options
+    try:
+        order = options.get("date_order") or dates.order_of(days, reader.table.name)
+    except UnclearError as unclear:
+        raise reader.table.error(str(unclear), reader.columns["date"]) from None
+    settled: Any = {**options, "date_order": order}
+    return replace(reader, request=replace(reader.request, options=settled))
+
+
+def _deal(reader: _Reader, chunk: Any, rows_before: int | None) -> list[Any]:
+    """A piece for each shard, and then the days as they are written."""
+    if rows_before is not None:
+        wanted = select(to_polars("sales", chunk), list(reader.columns.values()))
+        numbers = pl.int_range(rows_before + 1, rows_before + 1 + pl.len(), dtype=pl.Int64)
+        loaded = collect(reader.table.name, wanted).with_columns(numbers.alias(ROW))
+        chunk = Cells.of(reader.table, reader.columns, loaded, reader.request.options).frame
+    shard = reader.cells(chunk).codes("sku").hash(0) % reader.shards
+    pieces = chunk.with_columns(shard=shard).partition_by("shard", as_dict=True, include_key=False)
+    written = [
+        day
+        for role in ("date", "due_date")
+        if role in chunk
+        for day in dates.written_days(chunk[role])
+    ]
+    return [*(pieces.get((at,), chunk.clear()) for at in range(reader.shards)), written]
+
+
+def _sift(
+    reader: _Reader, pieces: list[pl.DataFrame], sound_days: tuple[int, int]
+) -> tuple[Shard, _Summary]:
+    frame = pl.concat(
+        [piece for piece in pieces if piece.height] or pieces[:1],
+        how="vertical_relaxed",
+        rechunk=True,
+    )
+    with captured() as notes:
+        sifted = sift(reader.cells(frame), is_wide=reader.is_wide, sound_days=sound_days)
+    lines, before = sifted.lines, reader.request.before
+    earlier = lines if before is None else lines.filter(pl.col("date").cast(pl.Date) < before)
+    shard, items, days = shard_of(earlier)
+    rejects = sifted.rejects if reader.request.rejects else sifted.rejects.clear()
+    brief = replace(sifted, lines=lines.clear(), rejects=rejects)
+    return shard, _Summary(brief, items, days, lines.height - earlier.height, notes)
+
+
+def _relay(notes: Iterable[tuple[int, str]]) -> None:
+    """Shards say much the same, so each kind of note is passed on once."""
+    alike = defaultdict(list)
+    for level, text in notes:
+        alike[level, re.sub(r"[\d,]+|'.*'|s\b", "", text)].append(text)
+    for (level, _), texts in alike.items():
+        more = (
+            f" (and likewise in {len(texts) - 1:,} more partitions)" if len(set(texts)) > 1 else ""
+        )
+        log.log(level, texts[0] + more)

@@ -1,0 +1,39 @@
+//! Whole numbers that are gathered in parts, and come out the same however the parts are cut.
+
+pub trait Tally: Send {
+    /// Whether parts combine by their greatest values, and not by their sums.
+    const GREATEST: bool = false;
+
+    fn words(&mut self) -> Vec<&mut [i128]>;
+
+    fn absorb(&mut self, other: &mut Self) {
+        for (own, other) in self.words().into_iter().zip(other.words()) {
+            combine(own, other, Self::GREATEST);
+        }
+    }
+}
+
+pub fn combine(own: &mut [i128], other: &[i128], greatest: bool) {
+    for (own, &other) in own.iter_mut().zip(other) {
+        *own = if greatest { other.max(*own) } else { *own + other };
+    }
+}
+
+/// The greatest value seen in each place, or -1.
+pub struct Maxima(pub Vec<i128>);
+
+impl Maxima {
+    pub fn of(places: usize, values: impl IntoIterator<Item = (usize, i128)>) -> Self {
+        let mut maxima = vec![-1; places];
+        values.into_iter().for_each(|(place, value)| maxima[place] = value.max(maxima[place]));
+        Self(maxima)
+    }
+}
+
+impl Tally for Maxima {
+    const GREATEST: bool = true;
+
+    fn words(&mut self) -> Vec<&mut [i128]> {
+        vec![&mut self.0]
+    }
+}
