@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import time
 import timeit
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +15,13 @@ from invcore import order_up_to, order_window, reorder
 RETAIL = Path(__file__).resolve().parents[2] / "shared/data/online_retail.csv.gz"
 NEEDS_RETAIL = pytest.mark.skipif(not RETAIL.exists(), reason=f"{RETAIL.name} is absent")
 Remark = Callable[[str], None]
+#: A process starts with its parent's peak memory, so a small one starts that which is measured.
+WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def measured(
@@ -23,15 +29,11 @@ def measured(
 ) -> tuple[float, float]:
     """The seconds and peak gigabytes of a Python process, in its best round."""
     limit = {} if threads is None else {"POLARS_MAX_THREADS": str(threads)}
-    found = []
-    for _ in range(rounds):
-        start, quiet = time.perf_counter(), subprocess.DEVNULL
-        command = [sys.executable, *map(str, arguments)]
-        with subprocess.Popen(command, stdout=quiet, stderr=quiet, env=os.environ | limit) as child:
-            _, status, usage = os.wait4(child.pid, 0)
-        assert status == 0, command
-        found.append((time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9))
-    return min(found)
+    command = [sys.executable, "-c", WATCHER, sys.executable, *map(str, arguments)]
+    outputs = (subprocess.check_output(command, env=os.environ | limit) for _ in range(rounds))
+    return min(
+        (float(seconds), float(peak) * 1024 / 1e9) for seconds, peak in map(bytes.split, outputs)
+    )
 
 
 def beside_polars(command: list[object], reading: str, threads: int | None, rounds: int) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -124,21 +124,6 @@ class Call:
         for name, result in results.items():
             self.add(name, result)
         return self.run(kernel, *options)
-
-
-class Deferred:
-    """A frozen result, some of whose fields cost far more than the rest, and wait to be read."""
-
-    def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
-        self.__dict__.update(known, _rest=rest)
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> object:
-            if name not in self.__dataclass_fields__:
-                raise AttributeError(f"a {type(self).__name__} has no attribute {name!r}")
-            self.__dict__.update({**self._rest(), **self.__dict__})
-            return self.__dict__[name]
 
 
 def code(name: str, value: object, choices: Sequence[str]) -> object:

@@ -13,7 +13,7 @@ from invcore._partitions.shards import arrange
 from invcore._tables.frames import like
 from invcore._tables.options import ReadOptions, check_options
 from invcore._tables.sales import FilePath, open_sales
-from invcore._tables.write import check_outputs, write_table
+from invcore._tables.write import check_outputs
 
 
 def classify(
@@ -62,8 +62,7 @@ def classify(
         p_value="p_value",
         non_stationary_locations=pl.when(tested).then("non_stationary_locations"),
     )
-    if rejects is not None:
-        write_table(lines.rejects, rejects)
+    lines.write_rejects(rejects)
     return like(sales, table)
 
 

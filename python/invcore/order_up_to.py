@@ -25,8 +25,9 @@ from numpy.typing import ArrayLike
 
 from invcore import _core
 from invcore._arguments import number, run_with, seed_of
-from invcore._broadcast import Call, Deferred, Flags, Floats, Statuses
+from invcore._broadcast import Call, Flags, Floats, Statuses
 from invcore._errors import InputError, one_of, shown
+from invcore._results import Deferred
 
 __all__ = [
     "CycleSolution",

@@ -29,6 +29,7 @@ from invcore import _core
 from invcore._arguments import run_with, seed_of
 from invcore._broadcast import Call, Flags, Floats, Statuses, Wholes, code
 from invcore._errors import InputError, one_of, shown
+from invcore._results import Result
 
 __all__ = ["Erlang", "Evaluation", "Normal", "Solution", "evaluate", "simulate", "solve"]
 
@@ -50,7 +51,7 @@ class Normal:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Result):
     """Long-run measures of a policy. Standard errors are 0 where nothing was simulated."""
 
     #: Of ordering, holding, waste and lost sales, per unit of time.

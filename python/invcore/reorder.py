@@ -24,9 +24,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
 from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Call, Deferred, Flags, Floats, Statuses, Wholes, code
+from invcore._broadcast import Call, Flags, Floats, Statuses, Wholes, code
 from invcore._buffers import SizeLaws
 from invcore._errors import one_of
+from invcore._results import Deferred, Result
 from invcore._sizes import Sizes, size_laws
 
 __all__ = ["Evaluation", "Simulation", "Solution", "evaluate", "simulate", "solve"]
@@ -38,7 +39,7 @@ _METHODS = ("exact", *_core.FORMULAS)
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Result):
     """Long-run measures of a reorder point."""
 
     #: The share of demanded units served at once from stock.
@@ -69,7 +70,7 @@ class Solution(Deferred, Evaluation):
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Result):
     """Measures counted on drawn demand, each with its standard error."""
 
     fill_rate: Floats

@@ -5,7 +5,8 @@ import os
 import sys
 
 from invcore._cli.commands import app
-from invcore._cli.terminal import NoteHandler, harmless
+from invcore._cli.terminal import NoteHandler
+from invcore._display import harmless
 from invcore._errors import InputError
 from invcore._notes import log
 

@@ -10,6 +10,7 @@ from invcore._cli import network_commands
 from invcore._cli.delivery import deliver
 from invcore._cli.options import (
     Output,
+    Report,
     option,
     policy_options,
     reading_options,
@@ -110,11 +111,12 @@ def plan(
     ] = None,
     open_orders: OpenOrders = None,
     output: Output = None,
+    report: Report = None,
     **shared: Any,
 ) -> None:
     """Give every item a reorder point, and today's order where --items gives on_hand."""
     shared |= {"fill_rate": fill_rate, "method": method, "as_of": as_of}
-    shared |= {"open_orders": open_orders, "progress": True}
+    shared |= {"open_orders": open_orders, "report": report, "progress": True}
     deliver(lambda *given, **options: [invcore.plan(*given, **options)], sales, [output], shared)
 
 
@@ -133,6 +135,7 @@ def backtest(
     levels: Annotated[
         str | None, Option(metavar="FILE", help="Write every level in force.")
     ] = None,
+    report: Report = None,
     **shared: Any,
 ) -> None:
     """Replay the sales under the levels that each method would have set at the time."""
@@ -142,7 +145,7 @@ def backtest(
         return [result.summary, result.details, result.levels]
 
     shared |= {"fill_rate": fill_rate, "methods": method or [_DEFAULT_METHOD]}
-    shared |= {"warmup": warmup, "refit": refit, "progress": True}
+    shared |= {"warmup": warmup, "refit": refit, "report": report, "progress": True}
     deliver(work, sales, [output, details, levels], shared)
 
 

@@ -42,7 +42,9 @@ def deliver(
     from invcore._tables.write import check_outputs, staged, write_table
 
     options = dict(shared)
-    guard, rejects = options.pop("formula_guard"), options.pop("rejects", None)
+    guard = options.pop("formula_guard")
+    # The work writes these itself.
+    own = {name: options.pop(name) for name in ("rejects", "report") if name in options}
     options["columns"] = column_roles(options.pop("column"))
     inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
     if os.path.isdir(source):  # noqa: PTH112 (Path's own raises for a name that is too long)
@@ -52,13 +54,13 @@ def deliver(
     outputs = [None if output == "-" else output for output in outputs]
     if options.get("scheduler"):
         outputs = [name if name is None or Path(name).suffix else f"{name}/" for name in outputs]
-    check_outputs([*outputs, rejects], inputs)
-    with staged([*outputs, rejects]) as (*drafts, rejects_draft):
-        tables = work(source, **options, **({"rejects": rejects_draft} if rejects else {}))
-        for table, draft in zip(tables, drafts, strict=True):
+    check_outputs([*outputs, own.get("rejects")], inputs, page=own.get("report"))
+    with staged([*outputs, *own.values()]) as drafts:
+        tables = work(source, **options, **dict(zip(own, drafts[len(outputs) :], strict=True)))
+        for table, draft in zip(tables, drafts, strict=False):
             if draft is not None:
                 write_table(table, draft, formula_guard=guard)
-    if written := [output for output in (*outputs, rejects) if output is not None]:
+    if written := [output for output in (*outputs, *own.values()) if output is not None]:
         log.info(f"wrote {', '.join(written)}")
     if outputs[0] is None:
         show(tables[0], formula_guard=guard)

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import invcore
@@ -18,6 +19,7 @@ _NAMES = (
     "sales items classification plan backtest web_shop web_backtest site_stock allocation "
     "comparison network/sites network/regions network/speeds network/modes"
 )
+_PAGES = ("report", "network_report")
 
 
 def run_demo(output: str, seed: int) -> None:
@@ -26,6 +28,10 @@ def run_demo(output: str, seed: int) -> None:
     _run_web_shop(files, seed)
     _run_network(files, seed)
     log.info(f"Inputs to copy, and the results, are in {output}.")
+    if "report" in files:
+        log.info(f"Open {files['report']} in a browser.")
+    else:
+        log.info("With invcore's [report] extra, the demo also writes report.html.")
 
 
 def _announce(*words: object) -> None:
@@ -50,7 +56,7 @@ def _run_shops(files: dict[str, Path], seed: int) -> None:
         print_table(levels.gather_every(levels.height // 8))
 
     _announce("backtest", sales, "--items", items, *(f"--method={name}" for name in _METHODS))
-    result = invcore.backtest(sales, items, methods=_METHODS)
+    result = invcore.backtest(sales, items, methods=_METHODS, report=files.get("report"))
     write_table(result.summary, files["backtest"])
     show(result.summary)
 
@@ -83,7 +89,12 @@ def _run_network(files: dict[str, Path], seed: int) -> None:
     item = ("--demand-mean=4", "--demand-sd=4", "--lead-time=14", "--policy=projected")
     _announce("compare", "--network", folder, *item)
     found = invcore.network.compare(
-        folder, policies=["projected"], demand_mean=4, demand_sd=4, lead_time=14
+        folder,
+        policies=["projected"],
+        demand_mean=4,
+        demand_sd=4,
+        lead_time=14,
+        report=files.get("network_report"),
     )
     write_table(found.summary, files["comparison"])
     log.info(
@@ -93,6 +104,9 @@ def _run_network(files: dict[str, Path], seed: int) -> None:
 
 def _claim(folder: Path) -> dict[str, Path]:
     files = {name: folder / f"{name}.csv" for name in _NAMES.split()}
+    tables = list(files.values())
+    if find_spec("plotly") and find_spec("jinja2"):
+        files |= {name: folder / f"{name}.html" for name in _PAGES}
     try:
         taken = [path for path in files.values() if path.exists()]
         if taken and not (folder / _MARKER).exists():
@@ -101,5 +115,5 @@ def _claim(folder: Path) -> dict[str, Path]:
         (folder / _MARKER).touch()
     except OSError as error:
         raise InputError(f"{folder} cannot be written to: {error.strerror}") from None
-    check_outputs(list(files.values()), [])
+    check_outputs(tables, [])
     return files

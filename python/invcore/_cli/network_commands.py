@@ -6,7 +6,7 @@ from typer import Option, Typer
 
 import invcore
 from invcore._cli.delivery import deliver
-from invcore._cli.options import Output, as_number, option, reading_options, sharing
+from invcore._cli.options import Output, Report, as_number, option, reading_options, sharing
 from invcore._errors import InputError
 
 app = Typer()
@@ -108,6 +108,7 @@ def compare(
     replications: Annotated[int, option("Runs of 125 review periods.", "N")] = 100,
     seed: Seed = 0,
     output: Output = None,
+    report: Report = None,
     **shared: Any,
 ) -> None:
     """Simulate one item under each way of splitting orders, with 95% confidence intervals."""

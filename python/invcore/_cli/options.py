@@ -40,6 +40,9 @@ Output = Annotated[
         "FILE",
     ),
 ]
+Report = Annotated[
+    str | None, option("Also write a page with charts, which opens offline.", "FILE.html")
+]
 
 _policy = partial(option, panel="Policy")
 _reading = partial(option, panel="Reading files")

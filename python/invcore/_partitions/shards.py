@@ -63,18 +63,23 @@ def arrange(sales: SalesLines) -> Sold:
 def shard_of(lines: pl.DataFrame) -> tuple[Shard, pl.DataFrame, NDArray[np.int32]]:
     """With its items, sorted and each with the number of its `lines`; and its days."""
     keys = [name for name in ("sku", "location") if name in lines.columns]
-    items = lines.select(keys).unique().sort(keys)
-    numbers = lines.select(keys).join(
-        items.with_row_index("item"), on=keys, how="left", maintain_order="left"
-    )
+    # Looking codes up is the dear part, so it is done once: for the first line of each item.
+    places = lines.select(keys).with_row_index("place")
+    firsts = places.select(pl.first("place").over(keys)).to_series().to_numpy()
+    leading = np.flatnonzero(firsts == np.arange(len(firsts), dtype=np.uint32))
+    items = lines.select(keys)[leading].with_columns(first=leading).sort(keys)
+    numbers = np.empty(len(firsts), np.uint32)
+    numbers[items["first"].to_numpy()] = np.arange(items.height)
     times = lines["date"].to_physical().cast(pl.Int64).to_numpy()
-    order, counts = _core.replay_order(
-        numbers["item"].cast(pl.UInt32).to_numpy(), times, items.height
-    )
+    order, counts = _core.replay_order(numbers[firsts], times, items.height)
     days, windows = lines["date"].cast(pl.Date), np.empty(0, np.uint16)
     if "due_date" in lines.columns:
         ahead = (lines["due_date"] - days).dt.total_days().fill_null(0).clip(0, _core.MAX_DAYS)
         windows = ahead.cast(pl.UInt16).to_numpy()[order]
     quantities = lines["quantity"].clip(upper_bound=_core.MAX_LINE_SIZE).cast(pl.UInt32)
     shard = Shard(days.to_physical().to_numpy()[order], quantities.to_numpy()[order], windows)
-    return shard, items.with_columns(lines=counts), days.to_physical().unique().sort().to_numpy()
+    return (
+        shard,
+        items.drop("first").with_columns(lines=counts),
+        days.to_physical().unique().sort().to_numpy(),
+    )

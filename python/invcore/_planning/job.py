@@ -1,8 +1,8 @@
 """Reads a run's inputs and brings them into the kernels' form."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -12,7 +12,7 @@ from invcore import _core
 from invcore._arguments import Run, run_with, seed_of, whole
 from invcore._catalogue import KEYS, Catalogue, seeds_by_key
 from invcore._errors import InputError, counted, listed, one_of
-from invcore._notes import log
+from invcore._notes import captured, log
 from invcore._partitions.engines import Engine, engine_for
 from invcore._partitions.reading import Request, read_sold
 from invcore._partitions.shards import arrange
@@ -25,7 +25,7 @@ from invcore._tables.frames import is_dask
 from invcore._tables.options import ReadOptions, check_options
 from invcore._tables.sales import SalesLines
 from invcore._tables.side_tables import read_exclusions, read_items
-from invcore._tables.write import check_outputs, write_table
+from invcore._tables.write import check_outputs
 
 COSTS = ("order_cost", "holding_cost", "waste_cost")
 
@@ -60,6 +60,9 @@ class Job:
         with self.running(method) as run:
             return on_catalogue(self.catalogue, self.under(method), kernel, run)
 
+    def with_settings(self, **values: Any) -> "Job":
+        return replace(self, settings=self.settings.with_columns(**values))
+
     def require_inputs_of(self, method: str) -> None:
         if method == "current" and not self.policy_of(method).columns <= self.columns:
             wanted = " and ".join(f"a {name} column" for name in sorted(self.policy.columns))
@@ -75,8 +78,7 @@ class Job:
             yield run_with(self.options.get("threads"), progress)
 
     def write_rejects(self) -> None:
-        if (path := self.options.get("rejects")) is not None:
-            write_table(self.sales.rejects, path)
+        self.sales.write_rejects(self.options.get("rejects"))
 
 
 @contextmanager
@@ -86,6 +88,16 @@ def prepared(
     """The job, for as long as its partitions and its cluster are to be kept."""
     with engine_for(options.get("scheduler"), dask_input=is_dask(sales)) as engine:
         yield prepare(sales, items, fill_rate, options, before, engine)
+
+
+@contextmanager
+def reopened(job: Job, sales: Any, items: Any, fill_rate: float) -> Iterator[Job]:
+    """A job whose `prepared` has ended. Lines that were in partitions are read again, quietly."""
+    with ExitStack() as cleanup:
+        if type(job.catalogue.sold.engine) is not Engine:
+            with captured():
+                job = cleanup.enter_context(prepared(sales, items, fill_rate, job.options))
+        yield job
 
 
 def prepare(

@@ -16,9 +16,13 @@ from invcore._planning.job import Job, prepared
 from invcore._planning.options import DEFAULT_METHOD, METHODS, PlanOptions
 from invcore._planning.orders import order_columns
 from invcore._planning.policies import named_parameters
+from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._planning.rounds import Table
+from invcore._report.evidence import Evidence
+from invcore._report.page import check_report
+from invcore._report.sales_report import write_report
 from invcore._tables.frames import like
-from invcore._tables.write import check_outputs
+from invcore._tables.sales import FilePath
 
 
 def plan(
@@ -29,6 +33,7 @@ def plan(
     method: str = DEFAULT_METHOD,
     as_of: date | str | None = None,
     open_orders: Any = None,
+    report: FilePath | None = None,
     **options: Unpack[PlanOptions],
 ) -> Any:
     """A reorder point for every SKU and location, and today's order where stock is given.
@@ -47,6 +52,8 @@ def plan(
         as_of: The day of the plan, which uses the lines before it. By default the day after the
             last date.
         open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
+        report: An HTML file to write, with the plan and a back-test of its method. It needs the
+            [report] extra.
         review_period: Days between chances to order; 7 by default.
         lead_time: Days from ordering to serving customers; 7 by default.
         moq: The minimum order quantity; 1 by default.
@@ -88,7 +95,7 @@ def plan(
     """
     one_of("method", method, METHODS)
     today = parse_day(as_of)
-    check_outputs([options.get("rejects")], [open_orders])
+    check_report(report, [options.get("rejects")], [sales, items, open_orders])
     with prepared(sales, items, fill_rate, options, before=today) as job:
         job.require_inputs_of(method)
         if job.policy_of(method) is not job.policy:
@@ -104,6 +111,10 @@ def plan(
             table = table.with_columns(notes, *orders.drop("note"))
         statuses.report(method, table["status"])
         job.write_rejects()
+        if report is not None:
+            evidence = Evidence(job, [method], Protocol(WARMUP, REFIT))
+            tested = evidence if job.catalogue.last_day >= WARMUP else None
+            write_report(report, job, tested, (table, job.catalogue.date_of(day)))
     return like(sales, table.with_columns(pl.col("note").fill_null("")))
 
 

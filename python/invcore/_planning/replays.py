@@ -17,7 +17,10 @@ from invcore._planning import statuses
 from invcore._planning.job import COSTS, Job
 from invcore._planning.options import METHODS
 from invcore._planning.policies import named_parameters
-from invcore._planning.rounds import Table
+from invcore._planning.rounds import Table, rows_of
+
+#: The days before scoring starts, and between refits, unless others are asked for.
+WARMUP, REFIT = 56, 7
 
 
 def check_methods(methods: object) -> list[str]:
@@ -63,16 +66,20 @@ class Replay:
     method: str
     #: One row per item of the catalogue. One that was not scored has 0 `days`.
     tallies: pl.DataFrame
-    #: The `counts` of each item's fits, and their days and parameters; or nothing.
-    fits: Table
+    #: The kernel's further tables, as far as they were asked for: `levels`; and for settings that
+    #: say which items are `traced`, `weeks`, `steps` and `sizes`.
+    more: Table
+
+    def fits(self) -> pl.DataFrame:
+        """The `item`, `day` and parameters of every fit."""
+        parameters = named_parameters(self.job.policy_of(self.method))
+        return rows_of(self.more["levels"]).select("item", "day", *parameters)
 
     def levels(self) -> pl.DataFrame:
-        fits = pl.DataFrame({name: own for name, own in self.fits.items() if name != "counts"})
-        items = np.repeat(np.arange(self.tallies.height), self.fits["counts"])
+        fits = self.fits()
         dates = np.datetime64(self.job.catalogue.first_date) + fits["day"].to_numpy()
-        parameters = fits.select(named_parameters(self.job.policy_of(self.method)))
-        keys = self.tallies.select("method", "sku", "location")[items]
-        return keys.with_columns(pl.Series("date", dates), *parameters)
+        keys = self.tallies.select("method", "sku", "location")[fits["item"]]
+        return keys.with_columns(pl.Series("date", dates), *fits.drop("item", "day"))
 
     def report(self) -> None:
         statuses.report(self.method, self.tallies["status"])
@@ -99,7 +106,7 @@ def replay(job: Job, method: str, protocol: Protocol, *, levels: bool = False) -
     last_day = job.catalogue.last_day
     days, schedule = last_day + 1 - protocol.warmup, (protocol.warmup, protocol.refit, last_day)
     found = job.run(method, partial(_replay_shard, method, schedule, levels))
-    fits = found.pop("levels", {})
+    more = {name: found.pop(name) for name in list(found) if isinstance(found[name], dict)}
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     tallies = pl.DataFrame(found).with_columns(
         status,
@@ -113,4 +120,4 @@ def replay(job: Job, method: str, protocol: Protocol, *, levels: bool = False) -
         amounts = tallies.select(pl.col("orders", "stock_days", "units_wasted").cast(pl.Float64))
         outlay = amounts * job.settings.select(COSTS).fill_null(0)
         tallies = tallies.with_columns(cost=outlay.sum_horizontal() / days)
-    return Replay(job, method, tallies, fits)
+    return Replay(job, method, tallies, more)

@@ -18,7 +18,8 @@ from invcore._catalogue import Catalogue
 from invcore._partitions.shards import Layout, Shard
 from invcore._planning.settings import as_arguments
 
-#: Arrays by item. A nested table has rows of each item laid end to end, and their `counts`.
+#: Arrays by item. A nested table with `counts` has so many rows of each item, laid end to end.
+#: One without is a sum over the items.
 Table = dict[str, Any]
 #: `kernel(buffers, settings, run, known)`. It must be fit to pickle.
 Kernel = Callable[..., Table]
@@ -92,12 +93,21 @@ def _aligned(value: Any) -> Any:
     return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value
 
 
+def rows_of(nested: Table) -> pl.DataFrame:
+    """A nested table, with the number of each row's `item`."""
+    items = np.repeat(np.arange(len(nested["counts"])), nested["counts"])
+    return pl.DataFrame({"item": items} | {k: v for k, v in nested.items() if k != "counts"})
+
+
 def _merged(tables: Sequence[Table], places: Integers) -> Table:
     """`places` says where each item is, once the tables are laid end to end."""
     merged: Table = {}
     for name, first in tables[0].items():
         if not isinstance(first, dict):
             merged[name] = np.concatenate([table[name] for table in tables])[places]
+            continue
+        if "counts" not in first:
+            merged[name] = {key: sum(table[name][key] for table in tables) for key in first}
             continue
         nested = {key: np.concatenate([table[name][key] for table in tables]) for key in first}
         starts, counts = offsets(nested["counts"])[places], nested.pop("counts")[places]

@@ -1,7 +1,6 @@
 """Replayed fill rate against stock, so that methods can be compared at equal service."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -11,7 +10,7 @@ from invcore._errors import InputError, shown
 from invcore._planning import scoring
 from invcore._planning.job import Job, prepared
 from invcore._planning.options import DEFAULT_METHOD, PlanOptions
-from invcore._planning.replays import Protocol, check_methods, replay
+from invcore._planning.replays import REFIT, WARMUP, Protocol, check_methods, replay
 from invcore._tables.fields import FIELDS
 from invcore._tables.frames import like
 
@@ -24,8 +23,8 @@ def tradeoff(
     *,
     methods: str | Iterable[str] = (DEFAULT_METHOD,),
     fill_rates: Iterable[float] = FILL_RATES,
-    warmup: int = 56,
-    refit: int | Literal["never"] | None = 7,
+    warmup: int = WARMUP,
+    refit: int | Literal["never"] | None = REFIT,
     **options: Unpack[PlanOptions],
 ) -> Any:
     """Back-test each method at a range of targets: the curve of fill rate against stock.
@@ -46,13 +45,18 @@ def tradeoff(
     targets = _check_targets(fill_rates)
     with prepared(sales, items, targets[0], options) as job:
         protocol.announce(job, names)
-        curves = pl.concat(
-            _point(job, name, target, protocol)
-            for name in names
-            for target in ([None] if name == "current" else targets)
-        )
+        found = curves(job, names, targets, protocol)
         job.write_rejects()
-    return like(sales, curves.insert_column(5, _relative_stock(curves, names[0])))
+    return like(sales, found)
+
+
+def curves(job: Job, methods: list[str], targets: list[float], protocol: Protocol) -> pl.DataFrame:
+    points = pl.concat(
+        _point(job, name, target, protocol)
+        for name in methods
+        for target in ([None] if name == "current" else targets)
+    )
+    return points.insert_column(5, _relative_stock(points, methods[0]))
 
 
 def _check_targets(fill_rates: object) -> list[float]:
@@ -64,7 +68,7 @@ def _check_targets(fill_rates: object) -> list[float]:
 
 def _point(job: Job, method: str, target: float | None, protocol: Protocol) -> pl.DataFrame:
     if target is not None:
-        job = replace(job, settings=job.settings.with_columns(target_fill_rate=target))
+        job = job.with_settings(target_fill_rate=target)
     summary = scoring.summary(replay(job, method, protocol).tallies)
     return summary.insert_column(1, pl.Series("target_fill_rate", [target], pl.Float64))
 

@@ -49,6 +49,10 @@ class SalesLines:
     def skus(self) -> pl.Series:
         return self.frame["sku"].unique()
 
+    def write_rejects(self, path: FilePath | None) -> None:
+        if path is not None:
+            write_table(set_aside.as_written(self.rejects), path)
+
     def before(self, as_of: date) -> "SalesLines":
         day = pl.col("date").cast(pl.Date)
         earlier = self.frame.filter(day < as_of)
@@ -101,8 +105,7 @@ def read_sales(
     """
     check_outputs([rejects], [path])
     sales = open_sales(path, check_options({**options, "columns": columns}), due_dates=True).load()
-    if rejects is not None:
-        write_table(sales.rejects, rejects)
+    sales.write_rejects(rejects)
     marker = {"is_period_total": True} if sales.totals else {}
     return like(path, sales.frame.with_columns(**marker))
 
@@ -135,7 +138,9 @@ class SalesTable:
                 f"{self.table.name}: these are period totals, so line sizes are unknown and lines "
                 "are split"
             )
-        rejects = pl.concat(part.rejects for part in parts).sort("row", maintain_order=True)
+        rejects = pl.concat([part.rejects for part in parts], how="vertical_relaxed").sort(
+            "row", maintain_order=True
+        )
         return SalesLines(self.table.name, frame, totals, rejects, tally)
 
     def load(self) -> SalesLines:

@@ -198,10 +198,13 @@ def mark(reasons: pl.Series, indices: pl.Series, reason: Reason) -> pl.Series:
     )
 
 
-def rejects_table(cells: Cells, reasons: pl.Series) -> pl.DataFrame:
-    """The rows set aside, with their cells as they were written."""
-    rows = cells.frame.with_columns(reasons).filter(pl.col("reason").is_not_null())
-    shown_roles = ("sku", "location", "date", "quantity", "due_date")
-    roles = [role for role in shown_roles if role in rows.columns]
-    head = [rows[ROW].cast(pl.Int64).alias("row"), rows["reason"].cast(pl.String)]
-    return pl.DataFrame([*head, *(as_text(rows[role]) for role in roles)])
+def rejected(cells: Cells, reasons: pl.Series) -> pl.DataFrame:
+    """The rows set aside, with their cells."""
+    roles = (role for role in ("sku", "location", "date", "quantity", "due_date") if role in cells)
+    indices = reasons.is_not_null().arg_true()
+    head = (pl.col(ROW).cast(pl.Int64).alias("row"), reasons[indices].cast(pl.String))
+    return cells.frame[indices].select(*head, *roles)
+
+
+def as_written(rejects: pl.DataFrame) -> pl.DataFrame:
+    return rejects.with_columns(map(as_text, rejects.drop("row", "reason")))

@@ -39,7 +39,7 @@ def sift(cells: Cells, *, is_wide: bool, sound_days: tuple[int, int] | None = No
     reasons = set_aside.mark(reasons, (wild & reasons.is_null()).arg_true(), Reason.WILD_DATE)
     if "due_date" in cells:
         reasons = _check_due_dates(cells, lines, reasons)
-    rejects = set_aside.rejects_table(cells, reasons)
+    rejects = set_aside.rejected(cells, reasons)
     if rejects.height:
         lines = lines.filter(reasons.is_null())
     lines = lines.with_columns(pl.col("quantity").cast(pl.Int64))

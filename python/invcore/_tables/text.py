@@ -21,6 +21,9 @@ _BLANKS = [
 ]
 # Spaces of any kind, and the invisible marks that copying and pasting leaves behind.
 _PADDING = "\x00 \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff"
+#: In a long column it pays to look for something to tidy first, which all threads can do.
+_MANY = 10_000
+_UNTIDY = f'^[{_PADDING}]|[{_PADDING}]$|\u00a0|^="'
 
 
 class UnclearError(Exception):
@@ -39,7 +42,10 @@ def as_text(values: pl.Series) -> pl.Series:
     if values.dtype == pl.Duration:
         return (values.dt.total_seconds() / 86_400).cast(pl.String)
     text = values.cast(pl.String)
-    if values.dtype.is_integer():
+    untidy = pl.first().str.contains(_UNTIDY).any()
+    if values.dtype.is_integer() or (
+        text.len() > _MANY and not text.to_frame().lazy().select(untidy).collect().item()
+    ):
         return text
     text = text.str.strip_chars(_PADDING)
     if text.str.contains("\u00a0", literal=True).any():

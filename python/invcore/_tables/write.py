@@ -33,17 +33,22 @@ def format_of(path: str | os.PathLike[str]) -> str:
     )
 
 
-def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any]) -> None:
-    """Finds what would go wrong in writing, before any work is done."""
+def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any], page: Any = None) -> None:
+    """Finds what would go wrong in writing tables and a web page, before any work is done."""
     read = [os.fspath(source) for source in inputs if is_path(source)]
     seen: set[Path] = set()
-    for output in (output for output in outputs if output is not None):
+    for output, is_table in [*((table, True) for table in outputs), (page, False)]:
+        if output is None:
+            continue
         if not is_path(output):
             raise InputError(f"an output must be a path, got {shown(output)}")
-        if is_folder(output):
+        if not is_table:
+            if not os.fspath(output).lower().endswith((".html", ".htm")):
+                raise InputError(f"{output}: the name of a report must end in .html")
+        elif is_folder(output):
             _check_folder(output, read, seen)
             continue
-        if format_of(output) == ".xlsx":
+        elif format_of(output) == ".xlsx":
             require_extra("xlsxwriter", "excel", f"Writing {output}")
         path = _resolved(output)
         if path.is_dir() or not path.parent.is_dir():

@@ -9,11 +9,14 @@ import polars as pl
 
 from invcore import _core
 from invcore._arguments import number, run_with, seed_of, whole
+from invcore._display import table_html, table_text
 from invcore._errors import one_of
 from invcore._notes import log
+from invcore._report.page import check_report
 from invcore.network._layout import Code, Network, by_site, site_numbers
 from invcore.network._policies import POLICIES, Design, Item
 from invcore.network._reading import as_network
+from invcore.network._report import NetworkCharts, write_report
 from invcore.network._simulation import PerSite, Runs, Simulation, ratio, replicate, summarised
 
 _BASELINE = "local"
@@ -32,6 +35,17 @@ class Comparison:
     #: The numbers that the comparison was run with.
     settings: Mapping[str, object] = field(repr=False)
 
+    @property
+    def charts(self) -> NetworkCharts:
+        """`map()`, `orders(policy)` and `savings()`, as Plotly figures."""
+        return NetworkCharts(self)
+
+    def __str__(self) -> str:
+        return table_text(self.summary)
+
+    def _repr_html_(self) -> str:
+        return table_html(self.summary)
+
 
 def compare(
     network: Network | str | os.PathLike[str],
@@ -47,11 +61,12 @@ def compare(
     replications: int = 100,
     seed: int = 0,
     threads: int | None = None,
+    report: str | os.PathLike[str] | None = None,
 ) -> Comparison:
     """Simulate one item under each policy; by default under all that are installed.
 
     The intervals of the cuts are paired, and so far narrower than those of the costs.
-    The other arguments are those of `simulate`.
+    `report` names an HTML file to write. The other arguments are those of `simulate`.
 
     >>> from invcore.network import from_costs
     >>> two_sites = from_costs([[1, 3], [3, 1]], [0.4, 0.6])
@@ -59,6 +74,7 @@ def compare(
     >>> found.summary.select("policy", pl.col("spillover_cut_low") > 0).rows()
     [('local', False), ('projected', True)]
     """
+    check_report(report)
     if policies is None and find_spec("highspy") is None:
         log.warning("local_slp and projected_slp are left out: they need invcore's [network] extra")
         policies = [name for name in POLICIES if not name.endswith("_slp")]
@@ -88,9 +104,11 @@ def compare(
         "seed": seed,
     }
     settings |= {"shift_probability": shift_probability}
-    return Comparison(
-        summary.fill_nan(None), simulations, network, [network.sites[at] for at in own], settings
-    )
+    codes = [network.sites[at] for at in own]
+    found = Comparison(summary.fill_nan(None), simulations, network, codes, settings)
+    if report is not None:
+        write_report(report, found)
+    return found
 
 
 def _row(policy: str, at: Simulation, runs: Runs, baseline: Runs) -> dict[str, object]:

@@ -12,6 +12,7 @@ from invcore import _core
 from invcore._arguments import Run, number, run_with, seed_of, whole
 from invcore._broadcast import Floats, broadcast_shape, numbers
 from invcore._errors import InputError, one_of, shown
+from invcore._results import Result
 from invcore.network._layout import Code, Network, by_site, site_numbers
 from invcore.network._policies import POLICIES, Design, Item, projects
 
@@ -20,7 +21,7 @@ Runs = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Result):
     """Measures over all replications. A standard error needs two of them, and is NaN with one."""
 
     #: Per unit shipped.

@@ -9,11 +9,12 @@ from invcore import _core
 from invcore._arguments import run_with
 from invcore._broadcast import Floats, Statuses, Wholes
 from invcore._errors import InputError, one_of
+from invcore._results import Result
 from invcore.order_window._windows import Windows, call_with, optional
 
 
 @dataclass(frozen=True, kw_only=True)
-class ContinuousEvaluation:
+class ContinuousEvaluation(Result):
     """Long-run measures of (s,Q) by formula, which takes one order to be open at a time."""
 
     #: Per unit of time: the sum of the next three.

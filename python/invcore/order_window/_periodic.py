@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from invcore import _core
 from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Deferred, Floats, Statuses, Wholes
+from invcore._broadcast import Floats, Statuses, Wholes
 from invcore._errors import one_of
+from invcore._results import Deferred
 from invcore._sizes import Sizes
 from invcore.order_window._simulation import Lines, Rule, line_arguments
 from invcore.order_window._windows import Windows, call_with

@@ -9,6 +9,7 @@ from invcore import _core
 from invcore._arguments import run_with, seed_of
 from invcore._broadcast import Floats, Statuses, code
 from invcore._errors import one_of
+from invcore._results import Result
 from invcore._sizes import Sizes, size_laws
 from invcore.order_window._windows import Windows, call_with, optional
 
@@ -17,7 +18,7 @@ Lines = Literal["whole", "split"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
+class Simulation(Result):
     """Measures counted on drawn orders, each with its standard error."""
 
     #: The share of demanded units that are promised for the date asked for.

@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 from invcore import _core
 from invcore._arguments import run_with
 from invcore._broadcast import Floats, Statuses
+from invcore._results import Result
 from invcore.order_window._windows import Windows, call_with, optional
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rates:
+class Rates(Result):
     """Orders of each type, per unit of time."""
 
     #: Due before the replenishment arrives, so stock on hand must serve them.

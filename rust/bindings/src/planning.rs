@@ -1,9 +1,10 @@
 //! Bindings of `plan` and `backtest`.
 
 use invcore_kernels::batch::Batch;
-use invcore_kernels::planning::backtest::Protocol;
+use invcore_kernels::planning::backtest::{Protocol, Replayed};
 use invcore_kernels::planning::orders::{Stock, order_now};
 use invcore_kernels::planning::policy::Policy;
+use invcore_kernels::planning::watch::{Step, Watch, Weeks};
 use invcore_kernels::planning::{backtest as backtests, plan as plans};
 use invcore_kernels::reorder::lanes;
 use numpy::PyArray1;
@@ -79,7 +80,7 @@ pub fn backtest<'py>(
         let protocol = Protocol::new(warmup, refit, last_day)?;
         backtests::backtest(&sales, &settings, method.parse()?, protocol, batch)
     };
-    let items = match run.call_in_rounds(py, known, work)? {
+    let (items, weeks) = match run.call_in_rounds(py, known, work)? {
         Ok(items) => items,
         Err(part) => return Ok(part),
     };
@@ -108,7 +109,36 @@ pub fn backtest<'py>(
         levels.add_flat("timer", |item| item.levels.iter().map(|(_, own)| own.timer))?;
     }
     table.columns.set_item("levels", levels.columns)?;
+    if settings.iter().any(|own| own.watch != Watch::Totals) {
+        let last =
+            |item: &Replayed| item.levels.last().map_or(f64::NAN, |own| own.1.reorder_point as f64);
+        table.add("reorder_point", last)?;
+        add_watched(&table.columns, &items, &weeks)?;
+    }
     Ok(table.columns)
+}
+
+/// The catalogue's `weeks`, and the `steps` and `sizes` of the items whose days were watched.
+fn add_watched(found: &Bound<PyDict>, items: &[Replayed], weeks: &Weeks) -> PyResult<()> {
+    let by_week = Table::new(found.py(), weeks);
+    for (place, name) in ["demanded", "served", "received", "wasted"].into_iter().enumerate() {
+        by_week.add(name, |week| week[place])?;
+    }
+    let [steps, sizes] = [(); 2].map(|()| Table::new(found.py(), items));
+    let add =
+        |name, value: fn(&Step) -> i64| steps.add_flat(name, |item| item.steps.iter().map(value));
+    steps.add("counts", |item| item.steps.len() as i64)?;
+    add("day", |step| step.day.into())?;
+    add("on_hand", |step| step.on_hand)?;
+    add("received", |step| step.received)?;
+    add("wasted", |step| step.wasted)?;
+    add("missed", |step| step.service.demanded - step.service.served)?;
+    sizes.add("counts", |item| item.sizes.terms().len() as i64)?;
+    sizes.add_flat("size", |item| item.sizes.terms().iter().map(|&(size, _)| size as i64))?;
+    sizes.add_flat("lines", |item| item.sizes.terms().iter().map(|&(_, lines)| lines as i64))?;
+    found.set_item("weeks", by_week.columns)?;
+    found.set_item("steps", steps.columns)?;
+    found.set_item("sizes", sizes.columns)
 }
 
 /// What each item orders under its current parameters. NaN stands for unknown, in and out.

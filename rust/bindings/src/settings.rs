@@ -4,6 +4,7 @@ use invcore_kernels::outcome::{Result, whole};
 use invcore_kernels::perishable::item::Costs;
 use invcore_kernels::planning::policy::Parameters;
 use invcore_kernels::planning::settings::{Insurance, Settings};
+use invcore_kernels::planning::watch::Watch;
 use invcore_kernels::reorder::terms::{Pack, Terms};
 use pyo3::prelude::*;
 
@@ -18,7 +19,7 @@ pub fn terms([review_period, lead_time, moq, ioq, shortage, lines]: [f64; 6]) ->
     Terms::new(review_period, lead_time, pack, variant(shortage)?, variant(lines)?)
 }
 
-const OTHERS: [&str; 17] = [
+const OTHERS: [&str; 18] = [
     "policy",
     "target_fill_rate",
     "min_fill_rate",
@@ -36,10 +37,11 @@ const OTHERS: [&str; 17] = [
     "reorder_point",
     "quantity",
     "timer",
+    "traced",
 ];
 
 pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
-    columns.collect(joined::<23>(&TERMS, &OTHERS), |values| {
+    columns.collect(joined::<24>(&TERMS, &OTHERS), |values| {
         let [
             a,
             b,
@@ -56,7 +58,8 @@ pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
             values @ ..,
         ] = values;
         let [shelf_life, order, holding, waste, reviews_per_order, values @ ..] = values;
-        let [min_safety, fixed_safety, fixed_level, reorder_point, quantity, timer] = values;
+        let [min_safety, fixed_safety, fixed_level, reorder_point, quantity, timer, traced] =
+            values;
         let (or_zero, or_never) =
             (|value| given(value).unwrap_or(0.0), |days| given(days).unwrap_or(f64::INFINITY));
         let [order, holding, waste] = [order, holding, waste].map(or_zero);
@@ -78,6 +81,8 @@ pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
             },
             relative_cost,
             floor: given(floor),
+            watch: given(traced)
+                .map_or(Watch::Totals, |own| if own > 0.0 { Watch::Days } else { Watch::Weeks }),
             current: given(reorder_point + quantity).map(|_| Parameters {
                 reorder_point: reorder_point as i64,
                 quantity: quantity as i64,

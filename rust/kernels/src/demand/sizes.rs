@@ -94,6 +94,11 @@ impl SizeCounts {
         }
     }
 
+    /// `(size, lines)`, smallest size first.
+    pub fn terms(&self) -> &[(usize, f64)] {
+        &self.0
+    }
+
     /// None before the first sale.
     pub fn law(&self) -> Option<SizeLaw> {
         (!self.0.is_empty()).then(|| SizeLaw::from_sorted(self.0.clone()))

@@ -1,11 +1,16 @@
 //! Replays each item's lines under the levels that a method would have set at the time.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::levels::{Inputs, Level, Planner};
 use super::policy::{Parameters, Policy};
 use super::settings::{Method, Settings};
 use super::shelves::AnyShelf;
+use super::watch::{Step, Watch, Weeks};
 use crate::batch::Batch;
+use crate::demand::calendar::WEEK;
 use crate::demand::sales::{History, Sales};
+use crate::demand::sizes::SizeCounts;
 use crate::limits;
 use crate::outcome::{Result, Status, require};
 use crate::replay::{Books, Service, StockTime};
@@ -33,6 +38,18 @@ impl Protocol {
         Ok(Self { warmup, refit, last_day })
     }
 
+    fn week_of(&self, day: i32) -> usize {
+        ((day - self.warmup).max(0) / WEEK) as usize
+    }
+
+    fn next_look(&self, watch: Watch, day: i32) -> i32 {
+        match watch {
+            Watch::Totals => i32::MAX,
+            Watch::Weeks => self.warmup + WEEK * (self.week_of(day) as i32 + 1),
+            Watch::Days => day + 1,
+        }
+    }
+
     /// The first review, on or after the warm-up, before which the item has sold; then each refit.
     pub fn fit_days(&self, history: History, review_days: i32) -> Vec<i32> {
         let Some(first_sale) = history.days.first() else { return Vec::new() };
@@ -57,6 +74,9 @@ pub struct Replayed {
     pub days: i32,
     pub on_hand: i64,
     pub books: Books,
+    /// For an item whose days are watched.
+    pub steps: Vec<Step>,
+    pub sizes: SizeCounts,
 }
 
 pub fn backtest(
@@ -65,7 +85,7 @@ pub fn backtest(
     method: Method,
     protocol: Protocol,
     batch: &Batch,
-) -> Result<Vec<Replayed>> {
+) -> Result<(Vec<Replayed>, Weeks)> {
     let all_days = || {
         settings
             .iter()
@@ -74,22 +94,43 @@ pub fn backtest(
     };
     let planner =
         Planner::new(Inputs { sales, settings, with_expected: false, batch }, method, all_days)?;
+    let weeks = Mutex::new(vec![[0; 4]; protocol.week_of(protocol.last_day) + 1]);
     let test_sku = |sku| -> Result<Vec<Replayed>> {
         let items = || sales.items_of(sku).map(|item| (sales.history(item), &settings[item]));
         let days: Vec<_> =
             items().map(|(history, own)| protocol.fit_days(history, own.review_days())).collect();
         let levels = planner.levels(sku, &days)?;
-        let replay = |((history, own), levels): (_, Vec<_>)| {
-            replay_item(history, own, &levels, protocol.last_day + 1)
+        let replay = |((history, own), levels): ((History, &Settings), Vec<_>)| {
+            let mut replayed = replay_item(history, own, &levels, protocol);
+            if own.watch != Watch::Totals {
+                let mut weeks = weeks.lock().unwrap_or_else(PoisonError::into_inner);
+                replayed
+                    .steps
+                    .iter()
+                    .for_each(|step| step.add_to(&mut weeks[protocol.week_of(step.day)]));
+            }
+            if own.watch == Watch::Days {
+                history.quantities.iter().for_each(|&size| replayed.sizes.add(size));
+            } else {
+                replayed.steps = Vec::new();
+            }
+            replayed
         };
         Ok(items().zip(levels).map(replay).collect())
     };
-    Ok(batch.map(sales.sku_count(), test_sku)?.into_iter().flatten().collect())
+    let items = batch.map(sales.sku_count(), test_sku)?.into_iter().flatten().collect();
+    Ok((items, weeks.into_inner().unwrap_or_else(PoisonError::into_inner)))
 }
 
 /// A refit with no answer leaves the level before it in force. An item whose first fit has none
 /// is not scored.
-fn replay_item(mut history: History, settings: &Settings, levels: &[Level], end: i32) -> Replayed {
+fn replay_item(
+    mut history: History,
+    settings: &Settings,
+    levels: &[Level],
+    protocol: Protocol,
+) -> Replayed {
+    let end = protocol.last_day + 1;
     let Some(first) = levels.first() else { return Replayed::default() };
     let Some(mut parameters) = first.parameters else {
         return Replayed { status: first.status, ..Replayed::default() };
@@ -102,14 +143,26 @@ fn replay_item(mut history: History, settings: &Settings, levels: &[Level], end:
     replayed.levels.reserve_exact(levels.len());
     for (level, until) in levels.iter().zip(ends) {
         parameters = level.parameters.unwrap_or(parameters);
-        let (sold, days) = (history.take_before(until), (level.day, until));
-        let (level_in_force, stock) = ((parameters, level.patience), &mut replayed.stock);
-        replayed.service += match settings.policy {
-            Policy::OrderWindow => {
-                shelf.run(level_in_force, sold.lines_with_windows(), days, stock)
+        let (in_force, mut day) = ((parameters, level.patience), level.day);
+        while day < until {
+            let (next, before) =
+                (protocol.next_look(settings.watch, day).min(until), shelf.books());
+            let (sold, stock) = (history.take_before(next), &mut replayed.stock);
+            let service = match settings.policy {
+                Policy::OrderWindow => {
+                    shelf.run(in_force, sold.lines_with_windows(), (day, next), stock)
+                }
+                _ => shelf.run(in_force, sold.lines(), (day, next), stock),
+            };
+            replayed.service += service;
+            if settings.watch != Watch::Totals {
+                let (after, on_hand) = (shelf.books(), shelf.on_hand());
+                let (received, wasted) =
+                    (after.received - before.received, after.wasted - before.wasted);
+                replayed.steps.push(Step { day, service, received, wasted, on_hand });
             }
-            _ => shelf.run(level_in_force, sold.lines(), days, stock),
-        };
+            day = next;
+        }
         replayed.levels.push((level.day, parameters));
         replayed.status = level.status;
     }

@@ -12,3 +12,4 @@ pub mod settings;
 mod shelves;
 mod stand_in;
 mod steady;
+pub mod watch;

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use super::policy::{Parameters, Policy};
+use super::watch::Watch;
 use crate::conventions::{DO_NOT_STOCK, check_reorder_point, check_target};
 use crate::limits;
 use crate::math::round_up;
@@ -59,6 +60,7 @@ pub struct Settings {
     /// For `pooled`: the item's unit cost over a typical one, and its least fill rate.
     pub relative_cost: f64,
     pub floor: Option<f64>,
+    pub watch: Watch,
 }
 
 /// A planner's overrides of a computed level (Veldhuizen 2017, section 2.2), weakest first.

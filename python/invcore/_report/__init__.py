@@ -1,0 +1,1 @@
+"""Charts, and the HTML pages that hold them. They need the [report] extra."""

@@ -1,0 +1,164 @@
+"""A report's findings and settings, in plain words."""
+
+import polars as pl
+
+from invcore._planning import scoring
+from invcore._planning.job import Job
+from invcore._report.evidence import Evidence
+from invcore._report.page import Findings
+from invcore._tables.fields import FIELDS, Choice, Share
+
+_BASELINES = {
+    "current": "your current settings",
+    "standard": "the textbook formula",
+    "auto": "invcore's default method",
+}
+_SETTINGS = {
+    "target_fill_rate": "Target fill rate",
+    "min_fill_rate": "Least fill rate",
+    "review_period": "Days between reviews",
+    "lead_time": "Lead time, in days",
+    "lead_time_sd": "Its deviation, in days",
+    "moq": "Minimum order",
+    "ioq": "Order step",
+    "shortage": "Demand that is short",
+    "lines": "Order lines",
+    "reviews_per_order": "Reviews between orders",
+    "shelf_life": "Shelf life, in days",
+    "unit_cost": "Unit cost",
+    "order_cost": "Cost of an order",
+    "holding_cost": "Cost of a unit for a day",
+    "waste_cost": "Cost of a unit wasted",
+    "min_safety_stock": "Least safety stock",
+    "fixed_safety_stock": "Fixed safety stock",
+    "fixed_reorder_point": "Fixed reorder point",
+}
+
+
+def share(value: float | None) -> str:
+    return "n/a" if value is None else f"{value:.1%}"
+
+
+def asked(target: float) -> str:
+    return f"{round(100 * target, 2):g}%"
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:.1f}"
+
+
+def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
+    cards, sentences = [], []
+    if evidence is None or not evidence.replays[evidence.method].tallies["units_demanded"].sum():
+        headline = "Too little history to test these reorder points."
+        sentences.append(
+            "No demand was left to replay after the warm-up, so nothing here is proven."
+        )
+    else:
+        tallies = evidence.replays[evidence.method].tallies
+        own, target = scoring.summary(tallies).row(0, named=True), evidence.target
+        headline = f"Asked for {asked(target)}, delivered {share(own['fill_rate'])}."
+        varied = (
+            "on average; items differ"
+            if tallies["target_fill_rate"].n_unique() > 1
+            else "of units, served at once"
+        )
+        worth = (
+            f"worth {amount(own['stock_value'])}"
+            if "stock_value" in own
+            else "no unit costs were given"
+        )
+        if 0 < (unpriced := tallies["unit_cost"].null_count()) < tallies.height:
+            worth += f", without {unpriced:,} unpriced"
+        cards += [
+            (asked(target), "fill rate asked", varied),
+            (
+                share(own["fill_rate"]),
+                "fill rate delivered",
+                f"{own['items_on_target']:.0%} of items met their target",
+            ),
+            (amount(own["mean_stock"]), "units in stock, on average", worth),
+        ]
+        if own.get("waste_share") is not None:
+            cards.append(
+                (
+                    share(own["waste_share"]),
+                    "of deliveries wasted",
+                    f"{own['units_wasted']:,} units",
+                )
+            )
+        sentences += _against_baseline(evidence)
+    if plan is not None and "order_now" in plan.columns:
+        ordering = int((plan["order_now"] > 0).sum())
+        cards.append(
+            (
+                f"{plan['order_now'].sum():,}",
+                "units to order today",
+                f"for {ordering:,} of {plan.height:,} items",
+            )
+        )
+    return Findings(headline, cards, sentences)
+
+
+def _against_baseline(evidence: Evidence) -> list[str]:
+    pair = [evidence.replays[name].tallies for name in (evidence.method, evidence.baseline)]
+    both = (pair[0]["days"] > 0) & (pair[1]["days"] > 0)
+    if not pair[0].filter(both)["units_demanded"].sum():
+        return []
+    own, base = (scoring.summary(tallies.filter(both)).row(0, named=True) for tallies in pair)
+    measure = "stock_value" if own.get("stock_value") and base.get("stock_value") else "mean_stock"
+    name, points = _BASELINES[evidence.baseline], 100 * (own["fill_rate"] - base["fill_rate"])
+    everywhere = both.sum() == (pair[0]["days"] > 0).sum()
+    held = (
+        f"stock worth {amount(base[measure])}"
+        if measure == "stock_value"
+        else f"{amount(base[measure])} units in stock"
+    )
+    service = (
+        "the same fill rate"
+        if abs(points) < 0.05
+        else f"{abs(points):.1f} points {'more' if points > 0 else 'less'}"
+    )
+    stock = f", with {_against(own[measure] / base[measure])}" if base[measure] else ""
+    scope = "" if everywhere else f", for the {both.sum():,} items that both cover"
+    sentences = [
+        f"On the same sales{scope}, {name} delivered {share(base['fill_rate'])} with {held}.",
+        f"The method {evidence.method} delivers {service}{stock}.",
+    ]
+    curve, _ = evidence.curve
+    same_target = pl.col("target_fill_rate").fill_null(evidence.target) == evidence.target
+    needed = curve.filter(same_target, method=evidence.baseline)["relative_stock"].drop_nulls()
+    if everywhere and needed.len() and abs(points) >= 0.05:
+        sentences.append(
+            f"Set to deliver the same {share(base['fill_rate'])}, "
+            f"it would hold {_against(1 / needed[0])}."
+        )
+    return sentences
+
+
+def _against(ratio: float) -> str:
+    if abs(ratio - 1) < 0.005:
+        return "the same stock"
+    if ratio >= 2:
+        return f"{ratio:.1f} times the stock"
+    return f"{abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} stock"
+
+
+def settings_used(job: Job) -> list[tuple[str, str]]:
+    """A setting that differs between items is given as its range."""
+    rows = []
+    for name, heading in _SETTINGS.items():
+        values, field = job.settings[name].drop_nulls().unique().sort(), FIELDS[name]
+        if values.is_empty():
+            continue
+        if isinstance(field, Choice):
+            text = " or ".join(field.choices[int(code)] for code in values)
+        else:
+            ends = dict.fromkeys([values[0], values[-1]])
+            text = " to ".join(
+                asked(end) if isinstance(field, Share) else f"{end:,.10g}" for end in ends
+            )
+        rows.append(
+            (heading, text + ", by item" * (values.len() > 1 or job.settings[name].has_nulls()))
+        )
+    return rows
