@@ -18,6 +18,7 @@ Racer = Callable[..., None]
 Entrant = tuple[Callable[[], object], float]
 
 _SECONDS_PER_SIDE = 5
+_PEER_SECONDS: dict[tuple[str, str], list[float]] = defaultdict(list)
 _REMARKS: list[str] = []
 #: By work, peer and goal, then by threads: invcore's rate and the peer's.
 _RACES: dict[tuple[str, str, str], dict[int | None, tuple[float, float]]] = defaultdict(dict)
@@ -31,12 +32,14 @@ def race(benchmark: Any) -> Racer:
         work: str, peer: str, ours: Entrant, theirs: Entrant, goal: object, threads: int | None
     ) -> None:
         # The peer runs before and after, so that a slow spell cannot fall on it alone.
-        before = _seconds(theirs[0])
+        # One that takes many seconds evens such spells out, and runs once for all rows.
+        times = _PEER_SECONDS[work, peer]
+        if min(times, default=0) < _SECONDS_PER_SIDE:
+            times.append(_seconds(theirs[0]))
         once = _seconds(ours[0])
         benchmark.pedantic(ours[0], rounds=max(1, min(9, int(_SECONDS_PER_SIDE / once))))
-        more = min(2, int(_SECONDS_PER_SIDE / before))
-        peers_time = min([before, *(_seconds(theirs[0]) for _ in range(more))])
-        rates = ours[1] / benchmark.stats["min"], theirs[1] / peers_time
+        times += [_seconds(theirs[0]) for _ in range(min(2, int(_SECONDS_PER_SIDE / min(times))))]
+        rates = ours[1] / benchmark.stats["min"], theirs[1] / min(times)
         _RACES[work, peer, "" if goal is None else str(goal)][threads] = rates
 
     return run

@@ -3,6 +3,9 @@
 The peers order one Q at a review, so Q is above the largest day's demand. Review is daily.
 """
 
+from collections.abc import Callable
+from functools import cache
+
 import invcore
 import inventorize
 import numpy as np
@@ -85,12 +88,17 @@ PEERS = {
 }
 
 
+@cache
+def _answer_of(peer: Callable[[], np.ndarray]) -> np.ndarray:
+    return peer()
+
+
 @THREADS
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("peer", PEERS)
 def test_backtest(race: Racer, peer: str, threads: int | None) -> None:
     theirs, shortage, goal = PEERS[peer]
-    stocks = theirs()
+    stocks = _answer_of(theirs)
     assert by_invcore(shortage, threads)[: len(stocks)] == pytest.approx(stocks)
     ours = (lambda: by_invcore(shortage, threads), ITEMS * DAYS)
     race("Item-days back-tested", peer, ours, (theirs, len(stocks) * DAYS), goal, threads)

@@ -49,3 +49,20 @@ def notes(caplog):
     """What the run has told its user so far."""
     caplog.set_level("INFO", logger="invcore")
     return lambda: "\n".join(caplog.messages)
+
+
+@pytest.fixture(scope="module")
+def client():
+    """Of two worker processes on this machine."""
+    import distributed
+
+    terms = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **terms) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

@@ -41,20 +41,6 @@ def sales():
     )
 
 
-@pytest.fixture(scope="module")
-def client():
-    terms = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **terms) as cluster,
-        distributed.Client(cluster, set_as_default=False) as client,
-    ):
-        yield client
-
-
 def tables(result):
     return [result.summary, result.details, result.levels]
 

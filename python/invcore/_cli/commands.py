@@ -70,7 +70,7 @@ def demo(
     output: Annotated[str, Option(metavar="DIR", help="The folder to write to.")] = "invcore-demo",
     seed: Annotated[int, Option(min=0, metavar="N", help="Another gives other sales.")] = 0,
 ) -> None:
-    """Make a synthetic retailer's files, then plan and back-test them."""
+    """Make a synthetic retailer's files, then plan, back-test and report on them."""
     from invcore._cli.demo import run_demo
 
     run_demo(output, seed)

@@ -16,8 +16,8 @@ _METHODS = ("auto", "pooled", "recommended", "standard", "current")
 #: Marks a folder as the demo's own, so that a second run may write over the first.
 _MARKER = ".invcore-demo"
 _NAMES = (
-    "sales items classification plan backtest web_shop web_backtest site_stock allocation "
-    "comparison network/sites network/regions network/speeds network/modes"
+    "sales items forecasts classification plan backtest web_shop web_backtest site_stock "
+    "allocation comparison network/sites network/regions network/speeds network/modes"
 )
 _PAGES = ("report", "network_report")
 
@@ -43,6 +43,7 @@ def _run_shops(files: dict[str, Path], seed: int) -> None:
     lines, settings = retailer.shops(seed)
     write_table(lines, sales)
     write_table(settings, items)
+    write_table(retailer.forecasts(lines), files["forecasts"])
     counts = settings["sku"].n_unique(), settings["location"].n_unique()
     log.info("Made a year's sales of {} SKUs in {} shops. The target is 95%.".format(*counts))
 

@@ -51,7 +51,13 @@ _running = partial(option, panel="Running")
 
 def supply_options(
     items: Annotated[
-        str | None, _policy("Settings and stock per item. A filled cell beats the option.", "FILE")
+        str | None,
+        _policy(
+            "A row per sku, or sku and location. Columns may be any option here (lead_time, moq, "
+            "target_fill_rate ...), unit_cost, on_hand, on_order, backorders and reorder_point. "
+            "A filled cell beats the option.",
+            "FILE",
+        ),
     ] = None,
     review_period: Annotated[int, _policy("Days between chances to order.", "DAYS")] = 7,
     lead_time: Annotated[int, _policy("Days from ordering to serving customers.", "DAYS")] = 7,

@@ -72,6 +72,21 @@ def web_shop(seed: int) -> pl.DataFrame:
     return orders.with_columns(due_date=orders["date"].to_numpy() + windows)
 
 
+def forecasts(sales: pl.DataFrame) -> pl.DataFrame:
+    """Six weeks ahead for each item, from the mean and deviation of its last thirteen."""
+    end = FIRST_DATE + timedelta(DAYS)
+    weeks_ago = ((end - pl.col("date")).dt.total_days() - 1) // 7
+    weekly = (
+        sales.filter(weeks_ago < 13).group_by("sku", "location", weeks_ago).agg(pl.sum("quantity"))
+    )
+    mean, square = (pl.col("quantity").pow(power).sum() / 13 for power in (1, 2))
+    items = weekly.group_by("sku", "location").agg(
+        forecast=mean.round(2), sd=(square - mean**2).sqrt().round(2)
+    )
+    weeks = pl.DataFrame({"date": [end + timedelta(7 * week) for week in range(6)]})
+    return items.join(weeks, how="cross").sort("sku", "location", "date")
+
+
 def _draw_lines(random: np.random.Generator, products: _Range, rate: float) -> pl.DataFrame:
     days = np.arange(DAYS)
     rates = rate * _WEEKDAYS[days % 7]
