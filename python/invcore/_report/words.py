@@ -119,7 +119,8 @@ def _against_baseline(evidence: Evidence) -> list[str]:
         if abs(points) < 0.05
         else f"{abs(points):.1f} points {'more' if points > 0 else 'less'}"
     )
-    stock = f", with {_against(own[measure] / base[measure])}" if base[measure] else ""
+    by_value = " by value" * (measure == "stock_value")
+    stock = f", with {_against(own[measure] / base[measure])}{by_value}" if base[measure] else ""
     scope = "" if everywhere else f", for the {both.sum():,} items that both cover"
     sentences = [
         f"On the same sales{scope}, {name} delivered {share(base['fill_rate'])} with {held}.",
@@ -132,6 +133,10 @@ def _against_baseline(evidence: Evidence) -> list[str]:
         sentences.append(
             f"Set to deliver the same {share(base['fill_rate'])}, "
             f"it would hold {_against(1 / needed[0])}."
+        )
+    if by_value and evidence.method == "auto" and pair[0]["unit_cost"].n_unique() > 1:
+        sentences.append(
+            "It treats cheap and dear items alike; the method pooled weighs their costs."
         )
     return sentences
 
