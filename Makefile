@@ -2,24 +2,29 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
+# The kernels' tests compile while pip installs.
+MAKEFLAGS += --jobs=2
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test test-kernels lint bench clean
 
-demo: $(VENV)/built
+demo: $(VENV)/report.installed
 	$(BIN)/invcore demo
 
-test: lint
-	cargo test --locked --quiet --package invcore-kernels
+test: test-kernels lint $(VENV)/dev.installed
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
-lint: $(VENV)/built $(VENV)/tools
+test-kernels:
+	cargo test --locked --quiet --package invcore-kernels
+
+lint: $(VENV)/dev.installed
 	cargo fmt --check
 	PYO3_PYTHON=$(abspath $(BIN)/python) cargo clippy --locked --quiet --all-targets -- -D warnings
 	$(BIN)/ruff format --check --quiet
 	$(BIN)/ruff check --quiet
 	$(BIN)/mypy
 
-bench: $(VENV)/built $(VENV)/peers
+bench: $(VENV)/bench.installed
+	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
 	$(BIN)/pytest benches --quiet --benchmark-quiet
 
 clean:
@@ -28,15 +33,7 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/built: pyproject.toml $(RUST) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[report]'
-	touch $@
-
-$(VENV)/tools: pyproject.toml | $(VENV)/built
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
-
-$(VENV)/peers: pyproject.toml | $(VENV)/built
-	$(BIN)/pip install --quiet --editable '.[bench]'
-	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
+# Builds the package, and installs it with one extra.
+$(VENV)/%.installed: pyproject.toml $(RUST) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

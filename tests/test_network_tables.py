@@ -196,3 +196,18 @@ def test_diagnostics_on_ones_own_records(cli, folder, tmp_path):
     )
     cup, mug = found["balance", "whiplash", "spillover_cost", "spilled_share"].rows()
     assert (cup, mug) == ((None, None, 0, 0), pytest.approx((2.2, -1, 1, 0.5)))
+
+
+def test_a_deviation_goes_with_its_own_mean(folder):
+    stock = table("sku,site,on_hand,demand_mean\nown,W,0,4\nlisted,W,0,\nunknown,W,-2,\n")
+    demand = table("sku,demand_mean,demand_sd\nown,100,80\nlisted,100,80\n")
+    assert network.allocate(folder(), stock, demand=demand)["demand_sd"].to_list() == [80, 2, 0]
+    assert network.allocate(folder(), stock, demand=demand, demand_sd=20)["order_now"][2] == 2
+
+
+def test_monthly_totals_are_warned_of(folder, notes):
+    sales = pl.DataFrame(
+        {"sku": "a", "date": [on_day(30 * month) for month in range(9)], "qty": 300}
+    )
+    network.allocate(folder(), table("sku,site,on_hand\na,W,5\n"), sales=sales)
+    assert "look like weekly or monthly totals" in notes()

@@ -145,3 +145,14 @@ def test_a_bad_cell_on_a_worker_and_a_bad_scheduler_name_their_cause(sales, clie
         invcore.plan(sales.with_columns(pl.col("quantity") / 3), scheduler=client)
     with pytest.raises(invcore.InputError, match="an address or a Dask Client"):
         invcore.plan(sales, scheduler=8786)
+
+
+def test_folders_keep_clear_of_inputs_and_other_outputs(sales, cli, tmp_path):
+    sales.write_parquet(tmp_path / "sales", partition_by="location")
+    cli("plan", "sales", "--output", "plan/", "--rejects", "rejects/", "--partition-lines", 1)
+    assert "voided the same day" in pl.read_parquet(tmp_path / "rejects")["reason"]
+    for outputs, cause in (
+        (["--output", "sales/plan/"], "is inside the input"),
+        (["--output", "plan/", "--report", "plan/r.html"], "is replaced as a whole"),
+    ):
+        assert cause in cli("plan", "sales", *outputs, expect=2).stderr

@@ -234,3 +234,19 @@ def test_a_report_is_checked_before_any_work(cli, tmp_path):
         True,
         [],
     )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"methods": "power", "fill_rate": 0.5}, "The method power gave no levels to test."),
+        (
+            {"items": pl.DataFrame({"sku": ["unsold"], "reorder_point": 3})},
+            "the textbook formula delivered",
+        ),
+        ({"fixed_reorder_point": 5}, "the textbook formula, with your insurance stock, delivered"),
+    ],
+)
+def test_the_first_screen_says_what_it_compares_or_why_it_cannot(sales, tmp_path, options, words):
+    invcore.backtest(sales, report=tmp_path / "r.html", **options)
+    assert words in (tmp_path / "r.html").read_text("utf-8").partition("</header>")[0]

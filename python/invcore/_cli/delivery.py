@@ -53,10 +53,14 @@ def deliver(
         raise InputError("standard input (-) can hold only one of the tables")
     outputs = [None if output == "-" else output for output in outputs]
     if options.get("scheduler"):
-        outputs = [name if name is None or Path(name).suffix else f"{name}/" for name in outputs]
+        outputs = [
+            name if name is None or Path(name).suffix else f"{name.rstrip('/')}/"
+            for name in outputs
+        ]
     check_outputs([*outputs, own.get("rejects")], inputs, page=own.get("report"))
     with staged([*outputs, *own.values()]) as drafts:
-        tables = work(source, **options, **dict(zip(own, drafts[len(outputs) :], strict=True)))
+        paths = (draft and f"{draft}{'/' * draft.is_dir()}" for draft in drafts[len(outputs) :])
+        tables = work(source, **options, **dict(zip(own, paths, strict=True)))
         for table, draft in zip(tables, drafts, strict=False):
             if draft is not None:
                 write_table(table, draft, formula_guard=guard)

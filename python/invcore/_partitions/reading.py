@@ -28,6 +28,8 @@ from invcore._tables.text import UnclearError
 
 #: Sifting a line takes about 200 bytes.
 PARTITION_LINES = 4_000_000
+#: Every chunk has a piece for every shard, so smaller partitions are not made more than this many.
+_MOST_SMALL_PARTITIONS = 32
 _ANY_DAY = (-(2**31), 2**31 - 1)
 
 
@@ -40,6 +42,10 @@ class Request:
     #: Whether the rows set aside are wanted, and not only their counts.
     rejects: bool
     partition_lines: int | None
+
+    def size_for(self, rows: int) -> int:
+        least = min(PARTITION_LINES, rows // _MOST_SMALL_PARTITIONS + 1)
+        return max(self.partition_lines or PARTITION_LINES, least)
 
 
 @dataclass(frozen=True)
@@ -73,17 +79,20 @@ def read_sold(source: Any, request: Request, engine: Engine) -> Sold:
     if is_dask(source) and opened.lengthened is not None:
         return read_sold(source.compute(), request, engine)
     lazy = None if opened.lengthened else opened.table.lazy
-    size = request.partition_lines or PARTITION_LINES
-    large = is_path(source) and lazy is not None and _height(opened.table.name, lazy) > size
+    large = (
+        is_path(source) and lazy is not None and _height(opened.table.name, lazy) > PARTITION_LINES
+    )
     if not (large or engine.remote or request.partition_lines or is_dask(source)):
         lines = opened.load()
         return arrange(lines if request.before is None else lines.before(request.before))
     chunks, rows = (
-        _dask_chunks(source, engine) if is_dask(source) else _chunks(opened, size, is_path(source))
+        _dask_chunks(source, engine)
+        if is_dask(source)
+        else _chunks(opened, request, is_path(source))
     )
     opened.require_rows(rows)
     table = replace(opened.table, load=_never, lazy=None)
-    shards = max(engine.slots, math.ceil(rows / size))
+    shards = max(engine.slots, math.ceil(rows / request.size_for(rows)))
     reader = _Reader(table, opened.columns, opened.lengthened is not None, request, shards)
     return _shuffled(opened, reader, chunks, rows, engine)
 
@@ -110,15 +119,18 @@ def _quiet_dask() -> Iterator[None]:
 
 
 def _chunks(
-    opened: SalesTable, size: int, in_place: bool
+    opened: SalesTable, request: Request, in_place: bool
 ) -> tuple[list[tuple[Any, int | None]], int]:
     """Each with the rows before it, or None if it is read already. Tasks read files `in_place`."""
     lazy = opened.table.lazy
     if in_place and lazy is not None and opened.lengthened is None:
         rows, wanted = _height(opened.table.name, lazy), select(lazy, list(opened.columns.values()))
+        size = request.size_for(rows)
         return [(wanted.slice(first, size), first) for first in range(0, rows, size)], rows
     frame = opened.cells().frame
-    return [(chunk, None) for chunk in frame.iter_slices(size)], frame.height
+    return [
+        (chunk, None) for chunk in frame.iter_slices(request.size_for(frame.height))
+    ], frame.height
 
 
 def _dask_chunks(table: Any, engine: Engine) -> tuple[list[tuple[Any, int | None]], int]:

@@ -45,9 +45,8 @@ class Evidence:
         self.method = next(
             (name for name in methods if name not in ("current", "standard")), methods[0]
         )
-        own = job.policy_of("current").columns <= job.columns and job.gives(
-            *job.policy_of("current").columns
-        )
+        given = pl.all_horizontal(pl.col(job.policy_of("current").columns).is_not_null())
+        own = job.settings.filter(job.catalogue.line_counts > 0).select(given.any()).item()
         self.baseline = next(
             (name for name in (*["current"] * own, "standard", "auto") if name != self.method),
         )

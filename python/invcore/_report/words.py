@@ -2,8 +2,10 @@
 
 import polars as pl
 
+from invcore._errors import counted
 from invcore._planning import scoring
 from invcore._planning.job import Job
+from invcore._planning.statuses import MEANINGS
 from invcore._report.evidence import Evidence
 from invcore._report.page import Findings
 from invcore._tables.fields import FIELDS, Choice, Share
@@ -48,12 +50,10 @@ def amount(value: float) -> str:
 
 
 def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
-    cards, sentences = [], []
+    cards: list[tuple[str, str, str]] = []
+    sentences: list[str] = []
     if evidence is None or not evidence.replays[evidence.method].tallies["units_demanded"].sum():
-        headline = "Too little history to test these reorder points."
-        sentences.append(
-            "No demand was left to replay after the warm-up, so nothing here is proven."
-        )
+        headline, sentences = _why_untested(evidence)
     else:
         tallies = evidence.replays[evidence.method].tallies
         own, target = scoring.summary(tallies).row(0, named=True), evidence.target
@@ -65,10 +65,10 @@ def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
         )
         worth = (
             f"worth {amount(own['stock_value'])}"
-            if "stock_value" in own
+            if own.get("stock_value")
             else "no unit costs were given"
         )
-        if 0 < (unpriced := tallies["unit_cost"].null_count()) < tallies.height:
+        if own.get("stock_value") and (unpriced := tallies["unit_cost"].null_count()):
             worth += f", without {unpriced:,} unpriced"
         cards += [
             (asked(target), "fill rate asked", varied),
@@ -100,6 +100,16 @@ def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
     return Findings(headline, cards, sentences)
 
 
+def _why_untested(evidence: Evidence | None) -> tuple[str, list[str]]:
+    if evidence is not None:
+        found = set(evidence.replays[evidence.method].tallies["status"])
+        if causes := sorted(found & {"no_reorder_point", "not_applicable", "too_large"}):
+            reasons = [f"{MEANINGS[cause][0].upper()}{MEANINGS[cause][1:]}." for cause in causes]
+            return f"The method {evidence.method} gave no levels to test.", reasons
+    reason = "No demand was left to replay after the warm-up, so nothing here is proven."
+    return "Too little history to test these reorder points.", [reason]
+
+
 def _against_baseline(evidence: Evidence) -> list[str]:
     pair = [evidence.replays[name].tallies for name in (evidence.method, evidence.baseline)]
     both = (pair[0]["days"] > 0) & (pair[1]["days"] > 0)
@@ -108,6 +118,9 @@ def _against_baseline(evidence: Evidence) -> list[str]:
     own, base = (scoring.summary(tallies.filter(both)).row(0, named=True) for tallies in pair)
     measure = "stock_value" if own.get("stock_value") and base.get("stock_value") else "mean_stock"
     name, points = _BASELINES[evidence.baseline], 100 * (own["fill_rate"] - base["fill_rate"])
+    insurance = ("min_safety_stock", "fixed_safety_stock", "fixed_reorder_point")
+    if evidence.baseline != "current" and evidence.job.gives(*insurance):
+        name += ", with your insurance stock,"
     everywhere = both.sum() == (pair[0]["days"] > 0).sum()
     held = (
         f"stock worth {amount(base[measure])}"
@@ -121,7 +134,7 @@ def _against_baseline(evidence: Evidence) -> list[str]:
     )
     by_value = " by value" * (measure == "stock_value")
     stock = f", with {_against(own[measure] / base[measure])}{by_value}" if base[measure] else ""
-    scope = "" if everywhere else f", for the {both.sum():,} items that both cover"
+    scope = "" if everywhere else f", for the {counted(int(both.sum()), 'item')} that both cover"
     sentences = [
         f"On the same sales{scope}, {name} delivered {share(base['fill_rate'])} with {held}.",
         f"The method {evidence.method} delivers {service}{stock}.",

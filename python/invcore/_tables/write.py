@@ -59,6 +59,20 @@ def check_outputs(outputs: Sequence[Any], inputs: Sequence[Any], page: Any = Non
         seen.add(path)
         if path.exists() and any(path.samefile(file) for name in read for file in files_of(name)):
             raise InputError(f"{output} is an input of this run, and will not be overwritten")
+    for output in (output for output in (*outputs, page) if output is not None):
+        _check_place(output, outputs, read)
+
+
+def _check_place(output: Any, outputs: Sequence[Any], read: Sequence[str]) -> None:
+    parents = _resolved(output).parents
+    for folder in (other for other in outputs if is_path(other) and is_folder(other)):
+        if _resolved(folder) in parents:
+            raise InputError(f"{output} cannot be inside {folder}, which is replaced as a whole")
+    if is_folder(output) or os.fspath(output).lower().endswith(".parquet"):
+        for name in (name for name in read if _resolved(name) in parents and files_of(name)):
+            raise InputError(
+                f"{output} is inside the input {name}, and would be read with it next time"
+            )
 
 
 def is_folder(output: str | os.PathLike[str]) -> bool:

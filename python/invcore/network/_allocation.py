@@ -108,19 +108,26 @@ def allocate(
 def _with_demand(
     name: str, rows: pl.DataFrame, known: Demand | None, defaults: dict[str, float | None]
 ) -> pl.DataFrame:
+    """A deviation goes with the mean that it was given with, unless the stock table has its own."""
+    mean, deviation, own = (
+        pl.col("demand_mean"),
+        pl.col("demand_sd"),
+        pl.col("demand_mean").is_not_null(),
+    )
     if known is not None:
         if (others := known.totals.join(rows, on="sku", how="anti")["sku"].sort()).len():
-            log.warning(
-                f"{name}: no row for {counted(others.len(), 'SKU')} of {known.name}: "
-                f"{listed(others)}"
-            )
+            count = counted(others.len(), "SKU")
+            log.warning(f"{name}: no row for {count} of {known.name}: {listed(others)}")
         rows = rows.join(known.totals, on="sku", how="left", suffix="_known", maintain_order="left")
-        rows = rows.with_columns(pl.coalesce(own, f"{own}_known") for own in defaults)
+        rows = rows.with_columns(
+            mean.fill_null(pl.col("demand_mean_known")),
+            deviation.fill_null(pl.when(~own).then("demand_sd_known")),
+        )
     rows = with_defaults(rows, defaults)
     if known is None and rows["demand_mean"].is_null().all():
         raise InputError("demand is needed: give --demand FILE, --sales FILE or --demand-mean")
-    mean = pl.col("demand_mean").fill_null(0)
-    return rows.with_columns(mean, pl.col("demand_sd").fill_null(mean.sqrt()))
+    varying = pl.when(mean > 0).then(deviation.fill_null(mean.sqrt())).otherwise(0.0)
+    return rows.with_columns(mean.fill_null(0), demand_sd=varying)
 
 
 def _with_cover(rows: pl.DataFrame, orders: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

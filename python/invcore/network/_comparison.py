@@ -94,6 +94,8 @@ def compare(
     for name in names:
         log.info(f"simulating {name}")
         runs[name] = replicate(item, name, design, count, run)
+    if not runs[_BASELINE]["shipped"].any():
+        log.warning("demand is so low that nothing was shipped, so there is nothing to compare")
     simulations = {name: summarised(own) for name, own in runs.items()}
     summary = pl.DataFrame(
         [_row(name, simulations[name], runs[name], runs[_BASELINE]) for name in names]

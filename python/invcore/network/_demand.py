@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from invcore import _core
@@ -83,10 +84,15 @@ def fitted_demand(
     if today is not None:
         sales = sales.before(today)
     catalogue = Catalogue.of(arrange(sales))
+    if len(days := catalogue.sold.days) > 3 and np.diff(days).min() >= 7:
+        log.warning(
+            f"{sales.name}: these look like weekly or monthly totals. Each is taken as sold on one "
+            "day, which overstates safety stock; give --demand instead"
+        )
     day = catalogue.day_of_plan(today, sales.name)
     skus = catalogue.items.select("sku").join(covers, on="sku", how="left", maintain_order="left")
-    days = skus["cover"].fill_null(covers["cover"].median()).to_list()
-    totals = pl.DataFrame(_core.forecast(catalogue.buffers, days, day, run)).with_columns(
+    spans = skus["cover"].fill_null(covers["cover"].median()).to_list()
+    totals = pl.DataFrame(_core.forecast(catalogue.buffers, spans, day, run)).with_columns(
         skus["sku"]
     )
     return Demand(

@@ -89,7 +89,7 @@ def _pairs(name: str, entries: Any) -> list[tuple[Any, int]]:
     try:
         pairs = [
             (time, units)
-            for time, units in (entries.items() if isinstance(entries, Mapping) else entries)
+            for time, units in (entries.items() if hasattr(entries, "items") else entries)
         ]
     except (TypeError, ValueError):
         raise InputError(

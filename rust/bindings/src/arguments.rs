@@ -49,11 +49,18 @@ impl<'py> Arguments<'py> {
         let (mut statuses, mut rows) = (vec![0; count], Vec::new());
         rows.resize_with(count, T::default);
         self.with_rows(names, |given| {
+            // What an item costs grows with its demand, in every model.
+            let demands =
+                given.1.iter().find(|(place, _)| matches!(names[*place], "rate" | "demand_mean"));
+            let cost =
+                |item: usize| demands.map_or(1.0, |(_, own)| 1.0 + own[item].abs().min(1e15));
             run.call(py, |batch| {
-                batch.fill((&mut statuses, &mut rows), |item| match work(given.at(item), batch) {
-                    Ok((status, row)) => Ok((status as u8, row)),
-                    Err(Error::TooLarge) => Ok((Status::TooLarge as u8, T::default())),
-                    Err(error) => Err(error.naming(item, count)),
+                batch.fill((count, cost), (&mut statuses, &mut rows), |item| {
+                    match work(given.at(item), batch) {
+                        Ok((status, row)) => Ok((status as u8, row)),
+                        Err(Error::TooLarge) => Ok((Status::TooLarge as u8, T::default())),
+                        Err(error) => Err(error.naming(item, count)),
+                    }
                 })
             })
         })?;

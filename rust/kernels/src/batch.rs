@@ -12,11 +12,14 @@ use rayon::prelude::*;
 
 use crate::math::tally::Tally;
 use crate::outcome::{Error, Result, require};
+use crate::pieces::Jobs;
 use crate::rounds::Rounds;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
-/// Pieces of work per thread: enough that one huge item leaves the others to the idle threads.
 const PIECES_PER_THREAD: usize = 256;
+
+/// Some jobs, and their cost.
+type Piece = (Range<usize>, f64);
 
 /// Told `(done, total)` now and then, always on the calling thread. Returns false to cancel.
 pub type Watcher<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
@@ -69,17 +72,17 @@ impl<'a> Batch<'a> {
     /// `work(0), work(1), ...` in order.
     pub fn map<T: Send>(
         &self,
-        count: usize,
+        jobs: impl Jobs,
         work: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        let pieces = self.in_pieces(count, |indices| {
+        let pieces = self.in_pieces(&self.pieces(&jobs), |_, indices| {
             let mut results = Vec::with_capacity(indices.len());
             for index in indices {
                 results.push(self.step(index, &work)?);
             }
             Ok(results)
         })?;
-        let mut results = Vec::with_capacity(count);
+        let mut results = Vec::with_capacity(jobs.count());
         pieces.into_iter().for_each(|piece: Vec<T>| results.extend(piece));
         Ok(results)
     }
@@ -87,21 +90,24 @@ impl<'a> Batch<'a> {
     /// As `map`, but into two columns, so that millions of small results are never moved.
     pub fn fill<A: Send, B: Send>(
         &self,
-        (first, second): (&mut [A], &mut [B]),
+        jobs: impl Jobs,
+        (mut first, mut second): (&mut [A], &mut [B]),
         work: impl Fn(usize) -> Result<(A, B)> + Sync,
     ) -> Result<()> {
-        let (count, length) = (first.len(), self.piece_length(first.len()));
-        let pieces: Vec<_> =
-            first.chunks_mut(length).zip(second.chunks_mut(length)).map(Mutex::new).collect();
-        let fill_piece = |indices: Range<usize>| {
-            let (first, second) =
-                &mut *pieces[indices.start / length].lock().unwrap_or_else(PoisonError::into_inner);
+        let pieces = self.pieces(&jobs);
+        let cut = |(indices, _): &Piece| {
+            let own = (first.split_off_mut(..indices.len()), second.split_off_mut(..indices.len()));
+            Mutex::new((own.0.unwrap_or_default(), own.1.unwrap_or_default()))
+        };
+        let parts: Vec<_> = pieces.iter().map(cut).collect();
+        let fill_piece = |piece: usize, indices: Range<usize>| {
+            let (first, second) = &mut *parts[piece].lock().unwrap_or_else(PoisonError::into_inner);
             for ((index, first), second) in indices.zip(first.iter_mut()).zip(second.iter_mut()) {
                 (*first, *second) = self.step(index, &work)?;
             }
             Ok(())
         };
-        self.in_pieces(count, fill_piece).map(drop)
+        self.in_pieces(&pieces, fill_piece).map(drop)
     }
 
     /// A tally over the whole catalogue, given how to take that of the items at hand.
@@ -119,23 +125,23 @@ impl<'a> Batch<'a> {
     /// Adds every index to one tally, over the whole catalogue.
     pub fn tally<T: Tally>(
         &self,
-        count: usize,
+        jobs: impl Jobs,
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, usize) + Sync,
     ) -> Result<T> {
-        self.whole(&empty, || self.own_tally(count, &empty, add))
+        self.whole(&empty, || self.own_tally(jobs, &empty, add))
     }
 
     /// Each thread keeps its own until the end.
     fn own_tally<T: Tally>(
         &self,
-        count: usize,
+        jobs: impl Jobs,
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, usize) + Sync,
     ) -> Result<T> {
         let idle = Mutex::new(Vec::new());
         let idle_tallies = || idle.lock().unwrap_or_else(PoisonError::into_inner);
-        self.in_pieces(count, |mut indices| {
+        self.in_pieces(&self.pieces(&jobs), |_, mut indices| {
             let taken = idle_tallies().pop();
             let mut tally = taken.unwrap_or_else(&empty);
             indices.try_for_each(|index| {
@@ -161,29 +167,37 @@ impl<'a> Batch<'a> {
         work(index)
     }
 
-    fn in_pieces<T: Send>(
-        &self,
-        count: usize,
-        work: impl Fn(Range<usize>) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
-        self.done.store(0, Relaxed);
-        self.total.store(count, Relaxed);
-        let (threads, length) = (self.threads_for(count), self.piece_length(count));
-        let pieces = 0..count.div_ceil(length);
-        let work_on = |piece: usize| {
-            let indices = piece * length..count.min((piece + 1) * length);
-            let result = work(indices.clone());
-            self.done.fetch_add(indices.len(), Relaxed);
-            result
-        };
-        if threads == 1 {
-            return pieces.map(work_on).collect();
+    fn pieces(&self, jobs: &impl Jobs) -> Vec<Piece> {
+        match self.threads_for(jobs.count()) {
+            1 => jobs.count().pieces(PIECES_PER_THREAD),
+            threads => jobs.pieces(threads * PIECES_PER_THREAD),
         }
-        self.in_pool(threads, || pieces.into_par_iter().with_max_len(1).map(work_on).collect())
     }
 
-    fn piece_length(&self, count: usize) -> usize {
-        count.div_ceil(self.threads_for(count) * PIECES_PER_THREAD).max(1)
+    /// The dearest pieces start first, so that none is left to run alone at the end.
+    fn in_pieces<T: Send>(
+        &self,
+        pieces: &[Piece],
+        work: impl Fn(usize, Range<usize>) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.done.store(0, Relaxed);
+        self.total.store(pieces.last().map_or(0, |(indices, _)| indices.end), Relaxed);
+        let work_on = |piece: usize| {
+            let result = work(piece, pieces[piece].0.clone());
+            self.done.fetch_add(pieces[piece].0.len(), Relaxed);
+            result
+        };
+        let threads = self.threads_for(pieces.len());
+        if threads == 1 {
+            return (0..pieces.len()).map(work_on).collect();
+        }
+        let mut order: Vec<usize> = (0..pieces.len()).collect();
+        order.sort_by(|&a, &b| pieces[b].1.total_cmp(&pieces[a].1));
+        let numbered = |piece| Ok((piece, work_on(piece)?));
+        let mut results: Vec<_> =
+            self.in_pool(threads, || order.into_iter().par_bridge().map(numbered).collect())?;
+        results.sort_unstable_by_key(|(piece, _)| *piece);
+        Ok(results.into_iter().map(|(_, result)| result).collect())
     }
 
     fn threads_for(&self, count: usize) -> usize {

@@ -11,6 +11,7 @@ pub mod order_up_to;
 pub mod order_window;
 pub mod outcome;
 pub mod perishable;
+pub mod pieces;
 pub mod planning;
 pub mod reorder;
 pub mod replay;

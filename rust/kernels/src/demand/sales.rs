@@ -7,6 +7,7 @@ use crate::batch::Offsets;
 use crate::limits;
 use crate::math::vectors::vectorized;
 use crate::outcome::{Result, require};
+use crate::pieces::Jobs;
 use crate::replay::Line;
 
 /// Items are grouped by SKU and lines by item, in the order of replay.
@@ -105,6 +106,14 @@ impl<'a> Sales<'a> {
 
     pub fn item_count(&self) -> usize {
         self.items.count()
+    }
+
+    /// A job for each SKU. An item's weeks cost about as much as a few hundred lines.
+    pub fn by_sku(&self) -> impl Jobs {
+        let cost = |sku| {
+            self.items_of(sku).map(|item| 300 + self.items.range(item).len()).sum::<usize>() as f64
+        };
+        (self.sku_count(), cost)
     }
 
     pub fn items_of(&self, sku: usize) -> Range<usize> {

@@ -118,7 +118,7 @@ pub fn backtest(
         };
         Ok(items().zip(levels).map(replay).collect())
     };
-    let items = batch.map(sales.sku_count(), test_sku)?.into_iter().flatten().collect();
+    let items = batch.map(sales.by_sku(), test_sku)?.into_iter().flatten().collect();
     Ok((items, weeks.into_inner().unwrap_or_else(PoisonError::into_inner)))
 }
 

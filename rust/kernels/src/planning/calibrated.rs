@@ -73,7 +73,7 @@ impl<'a> Calibrated<'a> {
             });
         };
         let ledger = batch.tally(
-            sales.sku_count(),
+            sales.by_sku(),
             || Ledger::new(&self.groups.targets, grid.weeks),
             shadow_sku,
         )?;
@@ -89,7 +89,7 @@ impl<'a> Calibrated<'a> {
             });
         };
         let outcomes = batch.tally(
-            sales.sku_count(),
+            sales.by_sku(),
             || ExactSums::new((grid.weeks + 1) * groups),
             rehearse_sku,
         )?;

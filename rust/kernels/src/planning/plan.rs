@@ -22,7 +22,7 @@ pub fn plan(
         Planner::new(Inputs { sales, settings, with_expected: true, batch }, method, || [day])?;
     let plan_sku =
         |sku| Ok(planner.levels(sku, &vec![vec![day]; sales.items_of(sku).len()])?.concat());
-    let mut levels = batch.map(sales.sku_count(), plan_sku)?.concat();
+    let mut levels = batch.map(sales.by_sku(), plan_sku)?.concat();
     if let Planner::Calibrated(calibrated) = &planner {
         calibrated.correct_expectations(&mut levels)?;
     }
@@ -31,7 +31,7 @@ pub fn plan(
 
 /// For each item, whether its SKU's line sizes before `day` are multi-modal.
 pub fn multimodal(sales: &Sales, day: i32, batch: &Batch) -> Result<Vec<bool>> {
-    let by_sku = batch.map(sales.sku_count(), |sku| {
+    let by_sku = batch.map(sales.by_sku(), |sku| {
         let mut counts = SizeCounts::default();
         for mut history in sales.histories_of(sku).filter(|_| sales.totals.is_none()) {
             history.take_before(day).observed().for_each(|(_, size)| counts.add(size));
