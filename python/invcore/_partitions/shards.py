@@ -11,6 +11,7 @@ from invcore import _core
 from invcore._buffers import Integers, SalesBuffers
 from invcore._partitions.engines import Engine
 from invcore._tables.sales import SalesLines
+from invcore._tables.set_aside import lines_by_day
 
 
 @dataclass(frozen=True)
@@ -81,5 +82,5 @@ def shard_of(lines: pl.DataFrame) -> tuple[Shard, pl.DataFrame, NDArray[np.int32
     return (
         shard,
         items.drop("first").with_columns(lines=counts),
-        days.to_physical().unique().sort().to_numpy(),
+        lines_by_day(days)["day"].to_physical().to_numpy(),
     )

@@ -17,6 +17,8 @@ from invcore._tables.text import as_text
 #: Past this share of unreadable rows, the column is likelier to be wrong than the rows.
 MOST_UNREADABLE = 0.05
 PLAUSIBLE_YEARS = (1971, 2099)
+#: Of the years 1 and 9999, since 1970.
+_FIRST_DAY, _LAST_DAY = -719_162, 2_932_896
 
 
 class Reason(StrEnum):
@@ -166,7 +168,14 @@ def mark_returns(lines: pl.DataFrame, reasons: pl.Series) -> pl.Series:
 
 
 def lines_by_day(dates: pl.Series) -> pl.DataFrame:
-    return dates.cast(pl.Date).alias("day").value_counts(name="lines")
+    """In order. Counting by place is far quicker than by hash."""
+    days = dates.cast(pl.Date).to_physical().clip(_FIRST_DAY, _LAST_DAY).to_numpy()
+    first = int(days.min(initial=_LAST_DAY))
+    counts = np.bincount(days - first)
+    sold = np.flatnonzero(counts)
+    return pl.DataFrame(
+        {"day": pl.Series(sold + first, dtype=pl.Int32).cast(pl.Date), "lines": counts[sold]}
+    )
 
 
 def sound_days(by_day: pl.DataFrame) -> tuple[int, int]:

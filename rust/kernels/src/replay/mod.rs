@@ -85,19 +85,25 @@ pub fn run(
 #[inline(never)]
 fn serve_until_event(
     shelf: &mut impl Shelf,
-    mut line: Line,
+    first: Line,
     lines: &mut impl Iterator<Item = Line>,
     now: &mut f64,
     service: &mut Service,
     observer: &mut impl Observer,
 ) -> Option<Line> {
-    loop {
-        observer.hold(shelf.on_hand(), line.time - *now);
-        *now = line.time;
-        service.add_line(line.quantity, shelf.serve(line));
-        line = lines.next()?;
-        if line.time >= shelf.next_event() {
-            return Some(line);
+    let (mut time, mut own) = (*now, *service);
+    let (mut quantity, mut window, mut next) = (first.quantity, first.window, first.time);
+    let waiting = loop {
+        observer.hold(shelf.on_hand(), next - time);
+        time = next;
+        own.add_line(quantity, shelf.serve(Line { time, quantity, window }));
+        match lines.next() {
+            Some(line) if line.time < shelf.next_event() => {
+                (quantity, window, next) = (line.quantity, line.window, line.time);
+            }
+            waiting => break waiting,
         }
-    }
+    };
+    (*now, *service) = (time, own);
+    waiting
 }

@@ -76,6 +76,8 @@ impl Observer for StockTime {
     #[inline]
     fn hold(&mut self, on_hand: i64, duration: f64) {
         self.units += on_hand as f64 * duration;
-        self.too_little += f64::from(u8::from((0 < on_hand) & (on_hand < self.enough))) * duration;
+        if (0 < on_hand) & (on_hand < self.enough) {
+            self.too_little += duration;
+        }
     }
 }
