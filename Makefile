@@ -4,6 +4,7 @@ BIN := $(VENV)/bin
 RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name Cargo.toml)
 # The kernels' tests compile while pip installs.
 MAKEFLAGS += --jobs=2
+unexport MAKEFLAGS MFLAGS
 
 .PHONY: demo test test-kernels lint bench clean
 
