@@ -110,19 +110,13 @@ class Call:
         table["status"] = _core.STATUSES[table["status"]]
         return table
 
-    def add(self, name: str, result: Floats | Wholes) -> None:
-        """Makes a result an argument of later runs."""
-        self._values[name] = (
-            np.asarray(result, np.float64).ravel()
-            if isinstance(result, np.ndarray)
-            else float(result)
-        )
-
     def run_on(
         self, results: Mapping[str, Any], kernel: Callable[..., dict[str, Any]], *options: object
     ) -> dict[str, Any]:
+        """Runs with the results of an earlier run as further arguments."""
         for name, result in results.items():
-            self.add(name, result)
+            many = isinstance(result, np.ndarray)
+            self._values[name] = np.asarray(result, np.float64).ravel() if many else float(result)
         return self.run(kernel, *options)
 
 

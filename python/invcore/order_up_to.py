@@ -181,8 +181,8 @@ def solve(
     given = _item(demand_mean, demand_sd, demand, review_period, lead_time, lead_time_sd)
     call, run = Call(given | targets), run_with(threads)
     found = call.run(_core.order_up_to_solve, *targets, method, run)
-    call.add("level", found["level"])
-    return Solution(found, partial(call.run, _core.order_up_to_evaluate, "gamma", run))
+    level = {"level": found["level"]}
+    return Solution(found, partial(call.run_on, level, _core.order_up_to_evaluate, "gamma", run))
 
 
 def solve_cycle(

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from invcore import _core
-from invcore._arguments import Run, run_with, seed_of, whole
+from invcore._arguments import run_with, seed_of, whole
 from invcore._catalogue import KEYS, Catalogue, seeds_by_key
 from invcore._errors import InputError, counted, listed, one_of
 from invcore._notes import captured, log
@@ -57,7 +57,8 @@ class Job:
         return settings.with_columns(policy=code, **policy.held_as)
 
     def run(self, method: str, kernel: Kernel) -> Table:
-        with self.running(method) as run:
+        with showing(method, wanted=self.options.get("progress", False)) as progress:
+            run = run_with(self.options.get("threads"), progress)
             return on_catalogue(self.catalogue, self.under(method), kernel, run)
 
     def with_settings(self, **values: Any) -> "Job":
@@ -71,11 +72,6 @@ class Job:
     def gives(self, *settings: str) -> bool:
         """Whether any item has a value for any of these."""
         return any(self.settings[name].is_not_null().any() for name in settings)
-
-    @contextmanager
-    def running(self, label: str) -> Iterator[Run]:
-        with showing(label, wanted=self.options.get("progress", False)) as progress:
-            yield run_with(self.options.get("threads"), progress)
 
     def write_rejects(self) -> None:
         self.sales.write_rejects(self.options.get("rejects"))

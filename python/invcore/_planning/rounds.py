@@ -51,8 +51,9 @@ def on_catalogue(catalogue: Catalogue, settings: pl.DataFrame, kernel: Kernel, r
         return dict(*engine.results(_on_shard, [(*tasks[0], kernel, run, None)]))
     kept = engine.kept(_as_one_part, [(inputs,) for _, inputs in tasks], 1)
     # A worker has a task for each of its threads.
-    (threads, progress), known = run, _Known([])
+    threads, progress = run
     own_run = (threads or (1 if engine.remote else None), None)
+    known: list[bytes] = []
     while True:
         found = []
         calls = [
@@ -65,12 +66,7 @@ def on_catalogue(catalogue: Catalogue, settings: pl.DataFrame, kernel: Kernel, r
                 progress(len(order) * len(found) // len(tasks), len(order))
         if "part" not in found[0]:
             return _merged(found, np.argsort(order))
-        known = _Known([*known.tallies, _core.combine_parts([table["part"] for table in found])])
-
-
-@dataclass(frozen=True)
-class _Known:
-    tallies: list[bytes]
+        known = [*known, _core.combine_parts([table["part"] for table in found])]
 
 
 def _as_one_part(inputs: _Inputs) -> list[_Inputs]:
@@ -78,14 +74,14 @@ def _as_one_part(inputs: _Inputs) -> list[_Inputs]:
 
 
 def _on_shard(
-    shard: Shard, inputs: _Inputs, kernel: Kernel, run: Run, known: _Known | None
+    shard: Shard, inputs: _Inputs, kernel: Kernel, run: Run, known: list[bytes] | None
 ) -> Table:
     sales, (count, columns) = (
         SalesBuffers(*map(_aligned, inputs.layout.buffers(shard))),
         inputs.settings,
     )
     settings = count, {name: _aligned(values) for name, values in columns.items()}
-    return kernel(sales, settings, run, known and known.tallies)
+    return kernel(sales, settings, run, known)
 
 
 def _aligned(value: Any) -> Any:
