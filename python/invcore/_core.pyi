@@ -40,6 +40,7 @@ def plan(
     run: Run,
     known: list[bytes] | None = None,
 ) -> _Table: ...
+def expectations(settings: Arguments, plan: Arguments) -> _Table: ...
 def backtest(
     sales: SalesBuffers,
     settings: Arguments,

@@ -18,6 +18,7 @@ from invcore._planning.orders import order_columns
 from invcore._planning.policies import named_parameters
 from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._planning.rounds import Table
+from invcore._planning.settings import as_arguments
 from invcore._report.evidence import Evidence
 from invcore._report.page import check_report
 from invcore._report.sales_report import write_report
@@ -126,6 +127,9 @@ def _plan_shard(
 
 def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
     found = job.run(method, partial(_plan_shard, method, day))
+    if method in ("auto", "pooled"):
+        predicted = as_arguments(pl.DataFrame(found, nan_to_null=True))
+        found |= _core.expectations(as_arguments(job.under(method)), predicted)
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     level = pl.col("reorder_point")
     covering = job.policy.parameters.get("level", level)
@@ -140,7 +144,7 @@ def _plan_table(job: Job, method: str, day: int) -> pl.DataFrame:
         pl.when(level < 0, method == "pooled", ~pl.col("dormant"), pl.col("cover_demand") > 0).then(
             pl.lit("not stocked, since stock serves more elsewhere")
         ),
-        pl.when("thin").then(pl.lit("calibrated on little history, so the fill rate is less sure")),
+        pl.when("small_sample").then(pl.lit("calibrated on little history, so the fill rate is less sure")),
         pl.when("insured").then(pl.lit("set by insurance stock")),
     ]
     return (

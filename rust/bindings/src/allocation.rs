@@ -1,14 +1,15 @@
 //! Bindings of `allocate`: many SKUs, each with a row for every site that carries it.
 
-use invcore_kernels::batch::Offsets;
-use invcore_kernels::demand::forecast::{Forecaster, Grid};
-use invcore_kernels::network::allocation::Allocator;
-use invcore_kernels::network::coverage::{Coverage, Network};
-use invcore_kernels::network::demand::generator;
-use invcore_kernels::network::item::Item;
-use invcore_kernels::network::projection::{Arrival, PATHS, Projector};
+use invcore_kernels::demand::grid::Grid;
+use invcore_kernels::forecast::Forecaster;
+use invcore_kernels::models::network::allocation::Allocator;
+use invcore_kernels::models::network::coverage::{Coverage, Network};
+use invcore_kernels::models::network::demand::generator;
+use invcore_kernels::models::network::item::Item;
+use invcore_kernels::models::network::projection::{Arrival, PATHS, Projector};
+use invcore_kernels::ordering::pack::Pack;
 use invcore_kernels::outcome::{Result, Status, unless_too_large};
-use invcore_kernels::reorder::terms::Pack;
+use invcore_kernels::parallel::offsets::Offsets;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -33,7 +34,7 @@ impl Grouped<'_> {
 }
 
 #[derive(FromPyObject)]
-pub struct Books<'py> {
+pub struct AllocationRows<'py> {
     /// Demand's mean and deviation, the review period, the cycle service, moq, ioq and a seed.
     skus: Array<'py, f64>,
     /// The site, its lead time, its stock on hand and its target (NaN for the nominal one).
@@ -75,13 +76,14 @@ pub fn network_shares<'py>(
 pub fn allocate<'py>(
     py: Python<'py>,
     network: NetworkArrays,
-    books: Books,
+    rows_by_sku: AllocationRows,
     projecting: bool,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (network, skus) = (network.borrow()?, books.skus.as_slice()?.as_chunks::<7>().0);
-    let (sites_of, arrivals_of) = (books.sites.borrow::<4>()?, books.arrivals.borrow::<3>()?);
-    let regions_of = books.regions.borrow::<2>()?;
+    let (network, skus) = (network.borrow()?, rows_by_sku.skus.as_slice()?.as_chunks::<7>().0);
+    let (sites_of, arrivals_of) =
+        (rows_by_sku.sites.borrow::<4>()?, rows_by_sku.arrivals.borrow::<3>()?);
+    let regions_of = rows_by_sku.regions.borrow::<2>()?;
     let of_sku = |sku: usize| -> Result<Allocation> {
         let ([terms @ .., moq, ioq, seed], rows) = (skus[sku], sites_of(sku));
         let column = |place: usize| rows.iter().map(move |row| row[place]);

@@ -1,12 +1,12 @@
 //! The numbers of a model function, by name: one for all items, or an array with one for each.
 
-use invcore_kernels::batch::Batch;
 use invcore_kernels::outcome::{Error, Result, Status};
+use invcore_kernels::parallel::batch::Batch;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat};
 
-use crate::call::{InputError, Run, to_python};
-use crate::columns::{Array, Table};
+use crate::call::{InputError, Run};
+use crate::columns::{Array, Table, given};
 
 /// `(count, values)`. With no count the arguments were scalars, and so are the results.
 #[derive(FromPyObject)]
@@ -29,6 +29,31 @@ impl<const N: usize> Rows<'_, N> {
     }
 }
 
+/// One named value of every item.
+pub struct Column {
+    shared: f64,
+    by_item: Option<Vec<f64>>,
+}
+
+impl Column {
+    /// NaN for an empty cell.
+    pub fn at(&self, item: usize) -> f64 {
+        self.by_item.as_ref().map_or(self.shared, |values| values[item])
+    }
+
+    pub fn given(&self, item: usize) -> Option<f64> {
+        given(self.at(item))
+    }
+}
+
+/// Declares each name as a variable that holds the `Column` of that name.
+macro_rules! columns {
+    ($arguments:expr => $($name:ident),+ $(,)?) => {
+        $(let $name = $arguments.column(stringify!($name))?;)+
+    };
+}
+pub(crate) use columns;
+
 /// Each item's status and result. An item that is too large has the default result.
 pub struct Answers<'py, T> {
     py: Python<'py>,
@@ -45,7 +70,7 @@ impl<'py> Arguments<'py> {
         names: [&str; N],
         work: impl Fn([f64; N], &Batch) -> Result<(Status, T)> + Sync,
     ) -> PyResult<Answers<'py, T>> {
-        let (py, count) = (self.1.py(), self.0.unwrap_or(1));
+        let (py, count) = (self.1.py(), self.count());
         let (mut statuses, mut rows) = (vec![0; count], Vec::new());
         rows.resize_with(count, T::default);
         self.with_rows(names, |given| {
@@ -67,14 +92,14 @@ impl<'py> Arguments<'py> {
         Ok(Answers { py, scalar: self.0.is_none(), statuses, rows })
     }
 
-    /// Builds something cheap from the named values of each item.
-    pub fn collect<const N: usize, T>(
-        &self,
-        names: [&str; N],
-        build: impl Fn([f64; N]) -> Result<T>,
-    ) -> PyResult<Vec<T>> {
-        self.with_rows(names, |rows| {
-            (0..self.0.unwrap_or(1)).map(|item| build(rows.at(item)).map_err(to_python)).collect()
+    pub fn count(&self) -> usize {
+        self.0.unwrap_or(1)
+    }
+
+    /// The values that go by one name. A name that was not given has empty cells throughout.
+    pub fn column(&self, name: &str) -> PyResult<Column> {
+        self.with_rows([name], |Rows([shared], varying)| {
+            Ok(Column { shared: *shared, by_item: varying.first().map(|(_, all)| all.to_vec()) })
         })
     }
 
@@ -84,7 +109,7 @@ impl<'py> Arguments<'py> {
         work: impl FnOnce(&Rows<N>) -> PyResult<T>,
     ) -> PyResult<T> {
         let held = names.iter().map(|name| self.values(name)).collect::<PyResult<Vec<_>>>()?;
-        let (count, mut rows) = (self.0.unwrap_or(1), Rows([0.0; N], Vec::new()));
+        let (count, mut rows) = (self.count(), Rows([0.0; N], Vec::new()));
         for (place, values) in held.iter().enumerate() {
             let values = match values {
                 Values::One(value) => value,

@@ -4,9 +4,9 @@ use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
 
-use invcore_kernels::batch::Batch;
 use invcore_kernels::outcome::{Error, Result};
-use invcore_kernels::rounds::{Rounds, Words, combined};
+use invcore_kernels::parallel::all_reduce::{AllReduce, Words, combined};
+use invcore_kernels::parallel::batch::Batch;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -28,14 +28,14 @@ impl Run {
     }
 
     /// On one partition, given the tallies that are `known`. It may end with its part of the next.
-    pub fn call_in_rounds<'py, T: Send>(
+    pub fn call_on_partition<'py, T: Send>(
         &self,
         py: Python<'py>,
         known: Option<Vec<PyBackedBytes>>,
         kernel: impl FnOnce(&Batch) -> Result<T> + Send,
     ) -> PyResult<std::result::Result<T, Bound<'py, PyDict>>> {
-        let rounds = known.map(|known| Rounds::new(known.iter().map(words_of).collect()));
-        match self.attempt(py, rounds, kernel)? {
+        let all_reduce = known.map(|known| AllReduce::new(known.iter().map(words_of).collect()));
+        match self.attempt(py, all_reduce, kernel)? {
             Err(Error::Partial(words)) => {
                 Ok(Err([("part", bytes_of(py, &words))].into_py_dict(py)?))
             }
@@ -46,7 +46,7 @@ impl Run {
     fn attempt<T: Send>(
         &self,
         py: Python,
-        rounds: Option<Rounds>,
+        all_reduce: Option<AllReduce>,
         kernel: impl FnOnce(&Batch) -> Result<T> + Send,
     ) -> PyResult<Result<T>> {
         let Self(threads, progress) = self;
@@ -62,7 +62,7 @@ impl Run {
         };
         let outcome = py.detach(|| {
             let mut batch = Batch::new(*threads, &watcher);
-            batch.rounds = rounds;
+            batch.all_reduce = all_reduce;
             catch_unwind(AssertUnwindSafe(|| kernel(&batch)))
         });
         match (interruption.into_inner(), outcome) {

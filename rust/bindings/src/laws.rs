@@ -1,9 +1,9 @@
 //! Laws that are given as lists, of which each item names one by its place.
 
-use invcore_kernels::batch::Offsets;
 use invcore_kernels::demand::sizes::SizeLaw;
-use invcore_kernels::order_window::window::Samples;
+use invcore_kernels::models::order_window::window::Samples;
 use invcore_kernels::outcome::{Error, Result};
+use invcore_kernels::parallel::offsets::Offsets;
 use pyo3::prelude::*;
 
 use crate::call::to_python;

@@ -15,16 +15,15 @@ mod reorder;
 mod sales;
 mod settings;
 
-use invcore_kernels::conventions::Lines;
+use invcore_kernels::conventions::{Lines, Shortage};
 use invcore_kernels::limits;
-use invcore_kernels::order_window::continuous::Law;
-use invcore_kernels::order_window::periodic::Method;
-use invcore_kernels::order_window::shelf::Rule;
+use invcore_kernels::models::order_window::continuous::Law;
+use invcore_kernels::models::order_window::periodic::Method;
+use invcore_kernels::models::order_window::shelf::Rule;
+use invcore_kernels::models::perishable::item::{Ageing, Form};
+use invcore_kernels::models::reorder::formulas::Formula;
 use invcore_kernels::outcome::Status;
-use invcore_kernels::perishable::item::{Ageing, Form};
-use invcore_kernels::planning::policy::Policy;
-use invcore_kernels::reorder::terms::Shortage;
-use invcore_kernels::reorder::thesis::Formula;
+use invcore_kernels::policy::parameters::Policy;
 use pyo3::prelude::*;
 use strum::VariantNames;
 
@@ -42,7 +41,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
     module.add("MAX_PACK", limits::PACK)?;
     module.add("MAX_REORDER_POINT", limits::REORDER_POINT)?;
-    module.add("PROJECTION_PATHS", invcore_kernels::network::projection::PATHS)?;
+    module.add("PROJECTION_PATHS", invcore_kernels::models::network::projection::PATHS)?;
     module.add("MAX_DAYS", limits::DAYS)?;
     module.add("WINDOWS", order_window::WINDOWS)?;
     module.add("PROMISE_RULES", Rule::VARIANTS)?;
@@ -65,7 +64,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         order_window: window_split, window_rates, window_evaluate_continuous,
             window_solve_continuous, window_solve_periodic, window_simulate, window_available;
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;
-        planning: plan, backtest, orders, units_short;
+        planning: plan, expectations, backtest, orders, units_short;
         reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
         sales: replay_order;
     }

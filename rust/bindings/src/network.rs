@@ -1,15 +1,15 @@
 //! Bindings of the warehouse network, for one item at a time.
 
-use invcore_kernels::batch::Batch;
 use invcore_kernels::math::ratio::Ratio;
 use invcore_kernels::math::welch;
-use invcore_kernels::network::coverage::{Coverage, Network};
-use invcore_kernels::network::demand::generator;
-use invcore_kernels::network::item::Item;
-use invcore_kernels::network::projection::{Arrival, Projector};
-use invcore_kernels::network::simulation::Experiment;
-use invcore_kernels::network::{diagnostics, siting, tariffs, tuning};
+use invcore_kernels::models::network::coverage::{Coverage, Network};
+use invcore_kernels::models::network::demand::generator;
+use invcore_kernels::models::network::item::Item;
+use invcore_kernels::models::network::projection::{Arrival, Projector};
+use invcore_kernels::models::network::simulation::Experiment;
+use invcore_kernels::models::network::{diagnostics, siting, tariffs, tuning};
 use invcore_kernels::outcome::{Error, Result, Status, within};
+use invcore_kernels::parallel::batch::Batch;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -1,15 +1,15 @@
 //! Bindings of the (R,S) model.
 
-use invcore_kernels::batch::Offsets;
 use invcore_kernels::conventions::{check_target, status_of};
 use invcore_kernels::demand::spans::Series;
 use invcore_kernels::math::gamma::Gamma;
 use invcore_kernels::math::incomplete_gamma::IncompleteGamma;
-use invcore_kernels::order_up_to::cycle::{Cycle, Method};
-use invcore_kernels::order_up_to::item::{Demand, Item};
-use invcore_kernels::order_up_to::measures::{Target, evaluate, solve};
-use invcore_kernels::order_up_to::simulation::simulate;
+use invcore_kernels::models::order_up_to::cycle::{Cycle, Method};
+use invcore_kernels::models::order_up_to::item::{Demand, Item};
+use invcore_kernels::models::order_up_to::measures::{Target, evaluate, solve};
+use invcore_kernels::models::order_up_to::simulation::simulate;
 use invcore_kernels::outcome::{Result, Status, within};
+use invcore_kernels::parallel::offsets::Offsets;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

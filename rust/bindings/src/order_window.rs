@@ -1,18 +1,18 @@
 //! Bindings of the order-window models.
 
-use invcore_kernels::batch::Batch;
 use invcore_kernels::conventions::{check_target, status_of};
 use invcore_kernels::limits;
 use invcore_kernels::math::round_up;
-use invcore_kernels::order_window::continuous::{Costs, Goal, Measures, Model};
-use invcore_kernels::order_window::periodic::{Levels, Method, Problem};
-use invcore_kernels::order_window::promise;
-use invcore_kernels::order_window::refining::refine;
-use invcore_kernels::order_window::shelf::{Ordering, Rules};
-use invcore_kernels::order_window::simulation::Shop;
-use invcore_kernels::order_window::split::Item;
-use invcore_kernels::order_window::window::{LONGEST, Window};
+use invcore_kernels::models::order_window::continuous::{Costs, Goal, Measures, Model};
+use invcore_kernels::models::order_window::periodic::{Levels, Method, Problem};
+use invcore_kernels::models::order_window::promise;
+use invcore_kernels::models::order_window::refining::refine;
+use invcore_kernels::models::order_window::shelf::{Ordering, Rules};
+use invcore_kernels::models::order_window::simulation::Shop;
+use invcore_kernels::models::order_window::split::Item;
+use invcore_kernels::models::order_window::window::{LONGEST, Window};
 use invcore_kernels::outcome::{Result, Status, whole, within};
+use invcore_kernels::parallel::batch::Batch;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

@@ -1,9 +1,9 @@
 //! Bindings of the perishable (Q,r,T) model.
 
 use invcore_kernels::conventions::check_target;
+use invcore_kernels::models::perishable::item::{Costs, Form, Gaps, Item, Measures, Policy};
+use invcore_kernels::models::perishable::{evaluate, simulation, solve};
 use invcore_kernels::outcome::{Result, Status, whole};
-use invcore_kernels::perishable::item::{Costs, Form, Gaps, Item, Measures, Policy};
-use invcore_kernels::perishable::{evaluate, simulation, solve};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

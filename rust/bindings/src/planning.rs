@@ -1,22 +1,27 @@
 //! Bindings of `plan` and `backtest`.
 
-use invcore_kernels::batch::Batch;
+use invcore_kernels::models::reorder::lanes;
+use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::planning::backtest::{Protocol, Replayed};
-use invcore_kernels::planning::orders::{Stock, order_now};
-use invcore_kernels::planning::policy::Policy;
-use invcore_kernels::planning::watch::{Step, Watch, Weeks};
+use invcore_kernels::planning::trace::{Step, Watch, Weeks};
 use invcore_kernels::planning::{backtest as backtests, plan as plans};
-use invcore_kernels::reorder::lanes;
+use invcore_kernels::policy::orders::{Stock, order_now};
+use invcore_kernels::policy::parameters::{Expected, Policy};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
-use crate::arguments::Arguments;
+use crate::arguments::{Arguments, columns};
 use crate::call::Run;
-use crate::columns::{Array, Table, given};
+use crate::columns::{Array, Table};
 use crate::sales::SalesBuffers;
 use crate::settings::settings;
+use invcore_kernels::calibration::ReplayedShortfall;
+use invcore_kernels::outcome::Status;
+use invcore_kernels::planning::expectation::{self, Prediction};
+use invcore_kernels::planning::inputs::Inputs;
+use invcore_kernels::planning::level::Level;
 
 /// One row per item. NaN stands for no answer.
 #[pyfunction]
@@ -33,10 +38,14 @@ pub fn plan<'py>(
     let sales = sales.borrow()?;
     let settings = settings(&columns)?;
     let work = |batch: &Batch| {
-        let levels = plans::plan(&sales, &settings, method.parse()?, day, batch)?;
+        let levels = plans::plan(
+            Inputs { sales: &sales, settings: &settings, batch },
+            method.parse()?,
+            day,
+        )?;
         Ok((levels, plans::multimodal(&sales, day, batch)?))
     };
-    let (levels, multimodal) = match run.call_in_rounds(py, known, work)? {
+    let (levels, multimodal) = match run.call_on_partition(py, known, work)? {
         Ok(found) => found,
         Err(part) => return Ok(part),
     };
@@ -54,11 +63,58 @@ pub fn plan<'py>(
     table.add("borrowed", |level| level.remarks.borrowed)?;
     table.add("insured", |level| level.remarks.insured)?;
     table.add("dormant", |level| level.remarks.dormant)?;
-    table.add("thin", |level| level.remarks.thin)?;
-    table.add("fill_rate", |level| level.expected.map_or(f64::NAN, |at| at.fill_rate))?;
-    table.add("mean_stock", |level| level.expected.map_or(f64::NAN, |at| at.mean_stock))?;
-    table.add("waste_rate", |level| level.expected.map_or(f64::NAN, |at| at.waste_rate))?;
+    table.add("small_sample", |level| level.remarks.small_sample)?;
+    add_expected(&table, |level| level.expected)?;
+    // What `expectations` needs besides.
+    table.add("demand", |level| level.demand)?;
+    table
+        .add("group", |level| level.calibrated_with.map_or(f64::NAN, |(group, _)| group as f64))?;
+    let replayed = |level: &Level| level.calibrated_with.unwrap_or_default().1;
+    table.add("replayed_shortfall", |level| replayed(level).share)?;
+    table.add("replay_weight", |level| replayed(level).weight)?;
+    table.add("representative", |Level { remarks, status, .. }| {
+        u8::from(!remarks.insured && !remarks.dormant && *status != Status::ShortShelfLife)
+    })?;
     Ok(table.columns)
+}
+
+/// The measures to expect of a calibrated plan, from the columns that `plan` gave for all its items.
+#[pyfunction]
+pub fn expectations<'py>(
+    py: Python<'py>,
+    items: Arguments<'py>,
+    plan: Arguments<'py>,
+) -> PyResult<Bound<'py, PyDict>> {
+    columns!(plan => reorder_point, demand, fill_rate, mean_stock, waste_rate);
+    columns!(plan => group, replayed_shortfall, replay_weight, representative);
+    let prediction = |item| {
+        Some(Prediction {
+            group: group.given(item)? as usize,
+            reorder_point: reorder_point.at(item) as i64,
+            demand: demand.at(item),
+            predicted: Expected {
+                fill_rate: fill_rate.at(item),
+                mean_stock: mean_stock.at(item),
+                waste_rate: waste_rate.at(item),
+            },
+            replayed: ReplayedShortfall {
+                share: replayed_shortfall.at(item),
+                weight: replay_weight.at(item),
+            },
+            representative: representative.at(item) > 0.0,
+        })
+    };
+    let predictions: Vec<_> = (0..plan.count()).map(prediction).collect();
+    let expected = expectation::expectations(&settings(&items)?, &predictions);
+    let table = Table::new(py, &expected);
+    add_expected(&table, |measures| *measures)?;
+    Ok(table.columns)
+}
+
+fn add_expected<Row>(table: &Table<Row>, of: fn(&Row) -> Option<Expected>) -> PyResult<()> {
+    table.add("fill_rate", |row| of(row).map_or(f64::NAN, |at| at.fill_rate))?;
+    table.add("mean_stock", |row| of(row).map_or(f64::NAN, |at| at.mean_stock))?;
+    table.add("waste_rate", |row| of(row).map_or(f64::NAN, |at| at.waste_rate))
 }
 
 /// One row per item, and the levels of each laid end to end.
@@ -75,12 +131,21 @@ pub fn backtest<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let sales = sales.borrow()?;
     let settings = settings(&columns)?;
+    columns!(columns => traced);
+    let watch = |own| if own > 0.0 { Watch::Days } else { Watch::Weeks };
+    let watches: Vec<_> =
+        (0..settings.len()).map(|item| traced.given(item).map_or(Watch::Totals, watch)).collect();
     let (warmup, refit, last_day) = protocol;
     let work = |batch: &Batch| {
         let protocol = Protocol::new(warmup, refit, last_day)?;
-        backtests::backtest(&sales, &settings, method.parse()?, protocol, batch)
+        backtests::backtest(
+            Inputs { sales: &sales, settings: &settings, batch },
+            method.parse()?,
+            protocol,
+            &watches,
+        )
     };
-    let (items, weeks) = match run.call_in_rounds(py, known, work)? {
+    let (items, weeks) = match run.call_on_partition(py, known, work)? {
         Ok(items) => items,
         Err(part) => return Ok(part),
     };
@@ -94,11 +159,11 @@ pub fn backtest<'py>(
     table.add("unsellable_days", |item| item.stock.too_little)?;
     table.add("days", |item| i64::from(item.days))?;
     table.add("on_hand", |item| item.on_hand)?;
-    table.add("on_order", |item| item.books.on_order)?;
-    table.add("backorders", |item| item.books.backlog)?;
-    table.add("orders", |item| item.books.orders)?;
-    table.add("units_received", |item| item.books.received)?;
-    table.add("units_wasted", |item| item.books.wasted)?;
+    table.add("on_order", |item| item.ledger.on_order)?;
+    table.add("backorders", |item| item.ledger.backlog)?;
+    table.add("orders", |item| item.ledger.orders)?;
+    table.add("units_received", |item| item.ledger.received)?;
+    table.add("units_wasted", |item| item.ledger.wasted)?;
     let levels = Table::new(py, &items);
     levels.add("counts", |item| item.levels.len() as i64)?;
     levels.add_flat("day", |item| item.levels.iter().map(|(day, _)| *day))?;
@@ -109,7 +174,7 @@ pub fn backtest<'py>(
         levels.add_flat("timer", |item| item.levels.iter().map(|(_, own)| own.timer))?;
     }
     table.columns.set_item("levels", levels.columns)?;
-    if settings.iter().any(|own| own.watch != Watch::Totals) {
+    if watches.iter().any(|&own| own != Watch::Totals) {
         let last =
             |item: &Replayed| item.levels.last().map_or(f64::NAN, |own| own.1.reorder_point as f64);
         table.add("reorder_point", last)?;
@@ -147,17 +212,14 @@ pub fn orders<'py>(
     py: Python<'py>,
     columns: Arguments<'py>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let stocks = columns.collect(
-        ["position", "on_order", "days_since_delivery"],
-        |[position, on_order, age]| {
-            let stock = |units| Stock {
-                position: units as i64,
-                on_order: on_order as i64,
-                days_since_delivery: given(age),
-            };
-            Ok(given(position).map(stock))
-        },
-    )?;
+    columns!(columns => position, on_order, days_since_delivery);
+    let stocks = (0..columns.count()).map(|item| {
+        Some(Stock {
+            position: position.given(item)? as i64,
+            on_order: on_order.at(item) as i64,
+            days_since_delivery: days_since_delivery.given(item),
+        })
+    });
     let orders = settings(&columns)?.into_iter().zip(stocks).map(|(own, stock)| {
         own.current
             .zip(stock)

@@ -2,20 +2,21 @@
 
 use invcore_kernels::conventions::{DO_NOT_STOCK, check_reorder_point, check_target, status_of};
 use invcore_kernels::demand::Demand;
+use invcore_kernels::models::reorder::exact::{Effort, Model};
+use invcore_kernels::models::reorder::formulas::{self, Formula};
+use invcore_kernels::models::reorder::measures::Measures;
+use invcore_kernels::models::reorder::search;
+use invcore_kernels::models::reorder::simulation::simulate;
 use invcore_kernels::outcome::{Result, Status, whole};
-use invcore_kernels::reorder::exact::{Effort, Model};
-use invcore_kernels::reorder::measures::Measures;
-use invcore_kernels::reorder::search;
-use invcore_kernels::reorder::simulation::simulate;
-use invcore_kernels::reorder::thesis::{self, Formula};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arguments::{Answers, Arguments, joined};
 use crate::call::{Run, parse};
-use crate::columns::{Table, given};
+use crate::columns::{Table, given, variant};
 use crate::laws::GivenSizes;
-use crate::settings::{TERMS, terms};
+use invcore_kernels::models::reorder::terms::Terms;
+use invcore_kernels::ordering::pack::Pack;
 
 /// Runs `work` on each item's model, and its two further arguments.
 fn each_item<'py, T: Send + Default>(
@@ -90,7 +91,7 @@ pub fn reorder_formula<'py>(
         each_item((arguments, sizes, 0, run), ["fill_rate", ""], |model, [target, _]| {
             let (Model { demand, terms, batch, .. }, target) =
                 (model, check_target("fill_rate", target)?);
-            let item = thesis::Item { demand, variance: demand.variance(), terms, target };
+            let item = formulas::Item { demand, variance: demand.variance(), terms, target };
             let level = item.reorder_point(formula, batch)?;
             Ok((level.map_or(Status::NotApplicable, |_| status_of(target)), level))
         })?;
@@ -117,4 +118,12 @@ pub fn reorder_simulate<'py>(
     table.add_estimate("ready_rate", |run| run.ready_rate)?;
     table.add_estimate("mean_stock", |run| run.mean_stock)?;
     Ok(table.columns)
+}
+
+const TERMS: [&str; 6] = ["review_period", "lead_time", "moq", "ioq", "shortage", "lines"];
+
+#[inline(always)]
+fn terms([review_period, lead_time, moq, ioq, shortage, lines]: [f64; 6]) -> Result<Terms> {
+    let pack = Pack::new(whole("moq", moq)?, whole("ioq", ioq)?)?;
+    Terms::new(review_period, lead_time, pack, variant(shortage)?, variant(lines)?)
 }

@@ -1,93 +1,74 @@
-//! The settings of a catalogue's items, from their columns. NaN stands for an empty cell.
+//! The settings of a catalogue's items, from their columns.
 
+use invcore_kernels::models::perishable::item::Costs;
+use invcore_kernels::models::reorder::terms::Terms;
+use invcore_kernels::ordering::pack::Pack;
 use invcore_kernels::outcome::{Result, whole};
-use invcore_kernels::perishable::item::Costs;
-use invcore_kernels::planning::policy::Parameters;
-use invcore_kernels::planning::settings::{Insurance, Settings};
-use invcore_kernels::planning::watch::Watch;
-use invcore_kernels::reorder::terms::{Pack, Terms};
+use invcore_kernels::policy::parameters::Parameters;
+use invcore_kernels::policy::settings::{Insurance, Settings};
 use pyo3::prelude::*;
 
-use crate::arguments::{Arguments, joined};
-use crate::columns::{given, variant};
+use crate::arguments::{Arguments, columns};
+use crate::call::to_python;
+use crate::columns::variant;
 
-pub const TERMS: [&str; 6] = ["review_period", "lead_time", "moq", "ioq", "shortage", "lines"];
-
-#[inline(always)]
-pub fn terms([review_period, lead_time, moq, ioq, shortage, lines]: [f64; 6]) -> Result<Terms> {
-    let pack = Pack::new(whole("moq", moq)?, whole("ioq", ioq)?)?;
-    Terms::new(review_period, lead_time, pack, variant(shortage)?, variant(lines)?)
+pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
+    columns!(table => review_period, lead_time, lead_time_sd, moq, ioq, shortage, lines);
+    columns!(table => policy, target_fill_rate, min_fill_rate, relative_cost, seed);
+    columns!(table => shelf_life, order_cost, holding_cost, waste_cost, reviews_per_order);
+    columns!(table => min_safety_stock, fixed_safety_stock, fixed_reorder_point);
+    let of_item = |(item, current)| -> Result<Settings> {
+        let mut terms = Terms::new(
+            review_period.at(item),
+            lead_time.at(item),
+            Pack::new(whole("moq", moq.at(item))?, whole("ioq", ioq.at(item))?)?,
+            variant(shortage.at(item))?,
+            variant(lines.at(item))?,
+        )?;
+        // A lead time is never negative, so one of 0 on average cannot vary.
+        if terms.lead_time > 0.0 {
+            terms.lead_time_sd = lead_time_sd.given(item).unwrap_or(0.0);
+        }
+        Ok(Settings {
+            policy: variant(policy.at(item))?,
+            terms,
+            shelf_life: shelf_life.given(item).unwrap_or(f64::INFINITY),
+            costs: Costs {
+                order: order_cost.given(item).unwrap_or(0.0),
+                holding: holding_cost.given(item).unwrap_or(0.0),
+                waste: waste_cost.given(item).unwrap_or(0.0),
+                lost_sale: 0.0,
+            },
+            reviews_per_order: reviews_per_order.given(item),
+            seed: seed.at(item) as u64,
+            target: target_fill_rate.at(item),
+            insurance: Insurance {
+                min_safety_stock: min_safety_stock.given(item),
+                fixed_safety_stock: fixed_safety_stock.given(item),
+                fixed_reorder_point: fixed_reorder_point.given(item).map(|level| level as i64),
+            },
+            relative_cost: relative_cost.at(item),
+            min_fill_rate: min_fill_rate.given(item),
+            current,
+        })
+    };
+    parameters(table)?
+        .into_iter()
+        .enumerate()
+        .map(of_item)
+        .collect::<Result<_>>()
+        .map_err(to_python)
 }
 
-const OTHERS: [&str; 18] = [
-    "policy",
-    "target_fill_rate",
-    "min_fill_rate",
-    "relative_cost",
-    "lead_time_sd",
-    "seed",
-    "shelf_life",
-    "order_cost",
-    "holding_cost",
-    "waste_cost",
-    "reviews_per_order",
-    "min_safety_stock",
-    "fixed_safety_stock",
-    "fixed_reorder_point",
-    "reorder_point",
-    "quantity",
-    "timer",
-    "traced",
-];
-
-pub fn settings(columns: &Arguments) -> PyResult<Vec<Settings>> {
-    columns.collect(joined::<24>(&TERMS, &OTHERS), |values| {
-        let [
-            a,
-            b,
-            c,
-            d,
-            e,
-            f,
-            policy,
-            target,
-            floor,
-            relative_cost,
-            lead_time_sd,
-            seed,
-            values @ ..,
-        ] = values;
-        let [shelf_life, order, holding, waste, reviews_per_order, values @ ..] = values;
-        let [min_safety, fixed_safety, fixed_level, reorder_point, quantity, timer, traced] =
-            values;
-        let (or_zero, or_never) =
-            (|value| given(value).unwrap_or(0.0), |days| given(days).unwrap_or(f64::INFINITY));
-        let [order, holding, waste] = [order, holding, waste].map(or_zero);
-        let fixed = terms([a, b, c, d, e, f])?;
-        // A lead time is never negative, so one of 0 on average cannot vary.
-        let lead_time_sd = if fixed.lead_time > 0.0 { or_zero(lead_time_sd) } else { 0.0 };
-        Ok(Settings {
-            policy: variant(policy)?,
-            terms: Terms { lead_time_sd, ..fixed },
-            shelf_life: or_never(shelf_life),
-            costs: Costs { order, holding, waste, lost_sale: 0.0 },
-            reviews_per_order: given(reviews_per_order),
-            seed: seed as u64,
-            target,
-            insurance: Insurance {
-                min_safety_stock: given(min_safety),
-                fixed_safety_stock: given(fixed_safety),
-                fixed_reorder_point: given(fixed_level).map(|level| level as i64),
-            },
-            relative_cost,
-            floor: given(floor),
-            watch: given(traced)
-                .map_or(Watch::Totals, |own| if own > 0.0 { Watch::Days } else { Watch::Weeks }),
-            current: given(reorder_point + quantity).map(|_| Parameters {
-                reorder_point: reorder_point as i64,
-                quantity: quantity as i64,
-                timer: or_never(timer),
-            }),
+/// Each row's policy parameters, where it has them.
+pub fn parameters(table: &Arguments) -> PyResult<Vec<Option<Parameters>>> {
+    columns!(table => reorder_point, quantity, timer);
+    let of_row = |row| {
+        Some(Parameters {
+            reorder_point: reorder_point.given(row)? as i64,
+            quantity: quantity.given(row)? as i64,
+            timer: timer.given(row).unwrap_or(f64::INFINITY),
         })
-    })
+    };
+    Ok((0..table.count()).map(of_row).collect())
 }

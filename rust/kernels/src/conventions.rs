@@ -17,6 +17,15 @@ pub enum Lines {
     Split,
 }
 
+/// What becomes of demand that finds no stock.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantArray, VariantNames)]
+#[strum(serialize_all = "snake_case")]
+pub enum Shortage {
+    Lost,
+    Backorder,
+    Conditional,
+}
+
 impl Lines {
     /// The units that a customer takes when `available` can be had.
     #[inline]

@@ -1,18 +1,29 @@
 //! The loops of invcore: fitting demand, solving policies and replaying order lines.
+//!
+//! The modules are listed from the lowest layer to the highest. Each uses only those before it.
 
-pub mod batch;
-pub mod calibration;
-pub mod conventions;
-pub mod demand;
-pub mod limits;
-pub mod math;
-pub mod network;
-pub mod order_up_to;
-pub mod order_window;
 pub mod outcome;
-pub mod perishable;
-pub mod pieces;
-pub mod planning;
-pub mod reorder;
+
+pub mod limits;
+
+pub mod conventions;
+
+pub mod math;
+
+pub mod parallel;
+
+pub mod demand;
+
+pub mod forecast;
+
+pub mod ordering;
+
 pub mod replay;
-pub mod rounds;
+
+pub mod models;
+
+pub mod policy;
+
+pub mod calibration;
+
+pub mod planning;

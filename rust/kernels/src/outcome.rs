@@ -14,7 +14,7 @@ pub enum Error {
     /// Beyond `limits`. A batch turns this into the item's `Status::TooLarge`.
     #[error("the item is too large to compute")]
     TooLarge,
-    /// Not a failure: a partition's part of a tally. See `rounds`.
+    /// Not a failure: a partition's part of a tally. See `parallel::all_reduce`.
     #[error("the call needs the other partitions")]
     Partial(Vec<i128>),
     #[error("could not start worker threads: {0}")]

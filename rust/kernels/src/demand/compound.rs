@@ -2,9 +2,9 @@
 
 use super::Demand;
 use super::sizes::SizeLaw;
-use crate::batch::Batch;
 use crate::limits;
 use crate::outcome::{Error, Result};
+use crate::parallel::batch::Batch;
 
 /// exp(-lines) underflows for fast movers, so terms are kept on a scale that moves by this step.
 const SCALE_STEP: f64 = 1e150;

@@ -3,7 +3,8 @@
 pub mod calendar;
 pub mod compound;
 pub mod fit;
-pub mod forecast;
+pub mod grid;
+pub mod line;
 pub mod pattern;
 pub mod sales;
 pub mod sampling;

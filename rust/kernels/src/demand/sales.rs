@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::calendar::Calendar;
-use crate::batch::Offsets;
+use super::line::Line;
 use crate::limits;
 use crate::math::vectors::vectorized;
 use crate::outcome::{Result, require};
-use crate::pieces::Jobs;
-use crate::replay::Line;
+use crate::parallel::chunks::Jobs;
+use crate::parallel::offsets::Offsets;
 
 /// Items are grouped by SKU and lines by item, in the order of replay.
 pub struct Sales<'a> {

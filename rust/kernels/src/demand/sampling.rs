@@ -6,8 +6,8 @@ use rand_distr::{Distribution, Exp1};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Demand;
+use super::line::Line;
 use crate::outcome::{Error, Result};
-use crate::replay::Line;
 
 pub struct Sampler<'a> {
     demand: Demand<'a>,

@@ -3,6 +3,9 @@
 use crate::limits;
 use crate::outcome::{Result, require};
 
+/// The mean, mean square and mean cube of a line's size.
+pub type SizeMoments = [f64; 3];
+
 /// Distinct sizes in rising order, each with a positive probability.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SizeLaw {

@@ -3,12 +3,12 @@
 //! An item's own lines say so. Where they are few, it borrows the windows that items like it went
 //! on to have: those whose windows so far were about as long.
 
-use super::forecast::Grid;
+use super::grid::Grid;
 use super::sales::{History, Sales};
-use crate::batch::Batch;
-use crate::math::exact_sum::ExactSums;
 use crate::math::smoothing::{decay, discount_and_add, shrunk};
 use crate::outcome::Result;
+use crate::parallel::batch::Batch;
+use crate::parallel::exact_sum::ExactSums;
 
 /// In weeks.
 const HALF_LIFE: f64 = 13.0;

@@ -1,6 +1,5 @@
 //! Mathematics that knows no inventory.
 
-pub mod exact_sum;
 pub mod gamma;
 pub mod incomplete_gamma;
 pub mod normal;
@@ -11,11 +10,10 @@ pub mod ridge;
 pub mod roots;
 pub mod smoothing;
 pub mod stationary;
-pub mod tally;
 pub mod vectors;
 pub mod welch;
 
-/// Rounds up, but not for the rounding error in a value that is whole on paper.
+/// AllReduce up, but not for the rounding error in a value that is whole on paper.
 pub fn round_up(value: f64) -> i64 {
     (value - 1e-9).ceil() as i64
 }

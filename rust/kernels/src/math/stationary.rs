@@ -1,7 +1,6 @@
 //! The long-run law of a finite Markov chain that starts in state 0.
 //! The chain may be periodic or reducible.
 
-use crate::batch::Batch;
 use crate::math::add_scaled;
 use crate::math::vectors::{BLOCK, lanes};
 use crate::outcome::Result;
@@ -15,7 +14,11 @@ const NEGLIGIBLE: f64 = 1e-140;
 /// By the elimination of Grassmann, Taksar and Heyman (1985), which never subtracts and so
 /// keeps rare transitions. The rows of `matrix` may be padded with zeros. The cost is cubic.
 #[inline(always)]
-pub fn by_elimination(mut matrix: Vec<f64>, states: usize, batch: &Batch) -> Result<Vec<f64>> {
+pub fn by_elimination(
+    mut matrix: Vec<f64>,
+    states: usize,
+    check_cancelled: &dyn Fn() -> Result<()>,
+) -> Result<Vec<f64>> {
     let (given, width) = (matrix.len() / states, states.next_multiple_of(BLOCK));
     if given != width {
         let mut padded = vec![0.0; states * width];
@@ -27,7 +30,7 @@ pub fn by_elimination(mut matrix: Vec<f64>, states: usize, batch: &Batch) -> Res
     let mut exits = vec![0.0; width];
     for last in (1..states).rev() {
         if last % 64 == 0 {
-            batch.check()?;
+            check_cancelled()?;
         }
         let (earlier_rows, rest) = matrix.split_at_mut(last * width);
         exits[last] = 0.0;
@@ -65,14 +68,14 @@ pub fn by_iteration(
     mut step: impl FnMut(&[f64], &mut [f64]),
     tolerance: f64,
     most_steps: usize,
-    batch: &Batch,
+    check_cancelled: &dyn Fn() -> Result<()>,
 ) -> Result<Option<Vec<f64>>> {
     // Standing still part of the time damps a periodic chain and leaves its long run alone.
     const MOVING: f64 = 0.8;
     let (mut law, mut next) = (vec![0.0; states], vec![0.0; states]);
     law[0] = 1.0;
     for _ in 0..most_steps {
-        batch.check()?;
+        check_cancelled()?;
         next.fill(0.0);
         step(&law, &mut next);
         let mut change = 0.0;
@@ -98,12 +101,11 @@ mod tests {
     fn closed_classes_are_weighed_by_the_chance_of_reaching_them() {
         // State 0 leads to the absorbing state 1 or to the periodic pair 2, 3.
         let rows = [[0.2, 0.2, 0.6, 0.], [0., 1., 0., 0.], [0., 0., 0., 1.], [0., 0., 1., 0.]];
-        let batch = Batch::default();
         let step = |law: &[f64], next: &mut [f64]| {
             law.iter().zip(&rows).for_each(|(&chance, row)| add_scaled(next, chance, row));
         };
-        let iterated = by_iteration(4, step, 1e-14, 1000, &batch).unwrap().unwrap();
-        for law in [by_elimination(rows.concat(), 4, &batch).unwrap(), iterated] {
+        let iterated = by_iteration(4, step, 1e-14, 1000, &|| Ok(())).unwrap().unwrap();
+        for law in [by_elimination(rows.concat(), 4, &|| Ok(())).unwrap(), iterated] {
             for (found, expected) in law.iter().zip([0.0, 0.25, 0.375, 0.375]) {
                 assert!((found - expected).abs() < 1e-12, "{law:?}");
             }

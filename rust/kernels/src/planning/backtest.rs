@@ -2,18 +2,20 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::levels::{Inputs, Level, Planner};
-use super::policy::{Parameters, Policy};
-use super::settings::{Method, Settings};
-use super::shelves::AnyShelf;
-use super::watch::{Step, Watch, Weeks};
-use crate::batch::Batch;
+use super::inputs::Inputs;
+use super::level::Level;
+use super::method::Method;
+use super::planner::Planner;
+use super::trace::{Step, Watch, Weeks};
 use crate::demand::calendar::WEEK;
-use crate::demand::sales::{History, Sales};
+use crate::demand::sales::History;
 use crate::demand::sizes::SizeCounts;
 use crate::limits;
 use crate::outcome::{Result, Status, require};
-use crate::replay::{Books, Service, StockTime};
+use crate::policy::parameters::{Parameters, Policy};
+use crate::policy::settings::Settings;
+use crate::policy::shelves::AnyShelf;
+use crate::replay::{Service, StockLedger, StockTime};
 
 #[derive(Clone, Copy)]
 pub struct Protocol {
@@ -73,50 +75,50 @@ pub struct Replayed {
     pub stock: StockTime,
     pub days: i32,
     pub on_hand: i64,
-    pub books: Books,
+    pub ledger: StockLedger,
     /// For an item whose days are watched.
     pub steps: Vec<Step>,
     pub sizes: SizeCounts,
 }
 
 pub fn backtest(
-    sales: &Sales,
-    settings: &[Settings],
+    inputs: Inputs,
     method: Method,
     protocol: Protocol,
-    batch: &Batch,
+    watches: &[Watch],
 ) -> Result<(Vec<Replayed>, Weeks)> {
+    let Inputs { sales, settings, batch } = inputs;
     let all_days = || {
         settings
             .iter()
             .enumerate()
             .flat_map(|(item, own)| protocol.fit_days(sales.history(item), own.review_days()))
     };
-    let planner =
-        Planner::new(Inputs { sales, settings, with_expected: false, batch }, method, all_days)?;
+    let planner = Planner::new(inputs, method, false, all_days)?;
     let weeks = Mutex::new(vec![[0; 4]; protocol.week_of(protocol.last_day) + 1]);
     let test_sku = |sku| -> Result<Vec<Replayed>> {
         let items = || sales.items_of(sku).map(|item| (sales.history(item), &settings[item]));
         let days: Vec<_> =
             items().map(|(history, own)| protocol.fit_days(history, own.review_days())).collect();
         let levels = planner.levels(sku, &days)?;
-        let replay = |((history, own), levels): ((History, &Settings), Vec<_>)| {
-            let mut replayed = replay_item(history, own, &levels, protocol);
-            if own.watch != Watch::Totals {
-                let mut weeks = weeks.lock().unwrap_or_else(PoisonError::into_inner);
+        let replay =
+            |(((history, own), levels), &watch): (((History, &Settings), Vec<_>), &Watch)| {
+                let mut replayed = replay_item(history, own, &levels, protocol, watch);
+                if watch != Watch::Totals {
+                    let mut weeks = weeks.lock().unwrap_or_else(PoisonError::into_inner);
+                    replayed
+                        .steps
+                        .iter()
+                        .for_each(|step| step.add_to(&mut weeks[protocol.week_of(step.day)]));
+                }
+                if watch == Watch::Days {
+                    history.quantities.iter().for_each(|&size| replayed.sizes.add(size));
+                } else {
+                    replayed.steps = Vec::new();
+                }
                 replayed
-                    .steps
-                    .iter()
-                    .for_each(|step| step.add_to(&mut weeks[protocol.week_of(step.day)]));
-            }
-            if own.watch == Watch::Days {
-                history.quantities.iter().for_each(|&size| replayed.sizes.add(size));
-            } else {
-                replayed.steps = Vec::new();
-            }
-            replayed
-        };
-        Ok(items().zip(levels).map(replay).collect())
+            };
+        Ok(items().zip(levels).zip(&watches[sales.items_of(sku)]).map(replay).collect())
     };
     let items = batch.map(sales.by_sku(), test_sku)?.into_iter().flatten().collect();
     Ok((items, weeks.into_inner().unwrap_or_else(PoisonError::into_inner)))
@@ -129,6 +131,7 @@ fn replay_item(
     settings: &Settings,
     levels: &[Level],
     protocol: Protocol,
+    watch: Watch,
 ) -> Replayed {
     let end = protocol.last_day + 1;
     let Some(first) = levels.first() else { return Replayed::default() };
@@ -143,10 +146,9 @@ fn replay_item(
     replayed.levels.reserve_exact(levels.len());
     for (level, until) in levels.iter().zip(ends) {
         parameters = level.parameters.unwrap_or(parameters);
-        let (in_force, mut day) = ((parameters, level.patience), level.day);
+        let (in_force, mut day) = ((parameters, level.backorder_rule), level.day);
         while day < until {
-            let (next, before) =
-                (protocol.next_look(settings.watch, day).min(until), shelf.books());
+            let (next, before) = (protocol.next_look(watch, day).min(until), shelf.ledger());
             let (sold, stock) = (history.take_before(next), &mut replayed.stock);
             let service = match settings.policy {
                 Policy::OrderWindow => {
@@ -155,8 +157,8 @@ fn replay_item(
                 _ => shelf.run(in_force, sold.lines(), (day, next), stock),
             };
             replayed.service += service;
-            if settings.watch != Watch::Totals {
-                let (after, on_hand) = (shelf.books(), shelf.on_hand());
+            if watch != Watch::Totals {
+                let (after, on_hand) = (shelf.ledger(), shelf.on_hand());
                 let (received, wasted) =
                     (after.received - before.received, after.wasted - before.wasted);
                 replayed.steps.push(Step { day, service, received, wasted, on_hand });
@@ -166,5 +168,5 @@ fn replay_item(
         replayed.levels.push((level.day, parameters));
         replayed.status = level.status;
     }
-    Replayed { days: end - first.day, on_hand: shelf.on_hand(), books: shelf.books(), ..replayed }
+    Replayed { days: end - first.day, on_hand: shelf.on_hand(), ledger: shelf.ledger(), ..replayed }
 }

@@ -1,24 +1,28 @@
-//! The methods that take demand to stay as it was fitted: the thesis's, `exact` and `current`.
+//! The methods that take demand to stay as it was fitted: `exact`, the formulas, and `current`.
 
-use super::levels::{Inputs, Level, Remarks};
-use super::policy::Policy;
-use super::settings::{Rule, Settings};
-use super::steady::Steady;
+use super::inputs::Inputs;
+use super::level::{Level, Remarks};
+use super::method::LevelSource;
+use crate::conventions::Shortage;
 use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
 use crate::demand::sales::History;
 use crate::demand::windows::own_exposure;
 use crate::outcome::{Result, Status, unless_too_large};
-use crate::reorder::terms::{Patience, Shortage};
+use crate::policy::parameters::Policy;
+use crate::policy::settings::Settings;
+use crate::policy::stationary::StationaryModel;
+use crate::replay::backorders::BackorderRule;
 
 pub struct Fitted<'a> {
     pub inputs: Inputs<'a>,
-    pub rule: Rule,
+    pub source: LevelSource,
+    pub with_expected: bool,
 }
 
 impl Fitted<'_> {
     pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
-        let Inputs { sales, settings, with_expected, batch } = self.inputs;
+        let Inputs { sales, settings, batch } = self.inputs;
         let settings = &settings[sales.items_of(sku)];
         let mut levels: Vec<Vec<Level>> =
             days.iter().map(|own| Vec::with_capacity(own.len())).collect();
@@ -29,7 +33,7 @@ impl Fitted<'_> {
         let conditional = settings.iter().any(|own| own.terms.shortage == Shortage::Conditional);
         for day in all_days {
             batch.check()?;
-            if self.rule != Rule::Current || with_expected || conditional {
+            if self.source != LevelSource::Current || self.with_expected || conditional {
                 fitter.read_until(day);
             }
             for (location, own_levels) in levels.iter_mut().enumerate() {
@@ -50,26 +54,30 @@ impl Fitted<'_> {
         day: i32,
     ) -> Result<Level> {
         let mut level =
-            Level::unsold(day, Patience::new(settings.terms.shortage, || fitter.sizes()));
+            Level::unsold(day, BackorderRule::new(settings.terms.shortage, || fitter.sizes()));
         let fit = fitter.fit(location);
         let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
             .then(|| own_exposure(history.take_before(day), settings.spans()));
-        let steady =
-            fit.as_ref().map(|fit| Steady { fit, settings, exposure, batch: self.inputs.batch });
-        if let Some(steady) = &steady {
-            level.demand = steady.demand().mean();
+        let model = fit.as_ref().map(|fit| StationaryModel {
+            fit,
+            settings,
+            exposure,
+            batch: self.inputs.batch,
+        });
+        if let Some(model) = &model {
+            level.demand = model.demand().mean();
             level.cover_demand = level.demand
                 * exposure.map_or(settings.periodic_terms().cover(), |[_, cover]| cover);
-            level.remarks = Remarks { borrowed: steady.fit.borrowed, ..level.remarks };
-            let found = match self.rule {
-                Rule::Current => Ok(settings.current),
-                Rule::Exact => steady.solve().map(Some),
-                Rule::Thesis(formula) => {
+            level.remarks = Remarks { borrowed: model.fit.borrowed, ..level.remarks };
+            let found = match self.source {
+                LevelSource::Current => Ok(settings.current),
+                LevelSource::Exact => model.solve().map(Some),
+                LevelSource::Formula(formula) => {
                     let is_multimodal =
                         || fitter.sizes().is_some_and(|sizes| is_multimodal(&sizes));
                     let formula = formula.for_pattern(is_multimodal);
                     level.remarks.formula = Some(formula);
-                    steady.by_formula(formula)
+                    model.by_formula(formula)
                 }
             };
             (level.parameters, level.status) = match unless_too_large(found)? {
@@ -78,16 +86,16 @@ impl Fitted<'_> {
                 Some(found) => (found, Status::Ok),
             };
         }
-        level = if self.rule == Rule::Current {
+        level = if self.source == LevelSource::Current {
             let status = settings.current.map_or(Status::NoReorderPoint, |_| Status::Ok);
             Level { parameters: settings.current, status, ..level }
         } else {
             level.finish(settings)
         };
-        if let (Some(steady), Some(parameters), true) =
-            (&steady, level.parameters, self.inputs.with_expected)
+        if let (Some(model), Some(parameters), true) =
+            (&model, level.parameters, self.with_expected)
         {
-            level.expected = unless_too_large(steady.evaluate(parameters))?;
+            level.expected = unless_too_large(model.evaluate(parameters))?;
         }
         Ok(level)
     }

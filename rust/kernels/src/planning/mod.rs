@@ -2,14 +2,11 @@
 
 pub mod backtest;
 mod calibrated;
-mod dialled;
+pub mod expectation;
 mod fitted;
-pub mod levels;
-pub mod orders;
+pub mod inputs;
+pub mod level;
+pub mod method;
 pub mod plan;
-pub mod policy;
-pub mod settings;
-mod shelves;
-mod stand_in;
-mod steady;
-pub mod watch;
+mod planner;
+pub mod trace;

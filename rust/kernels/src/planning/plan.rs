@@ -1,32 +1,25 @@
 //! Every item's level on one day.
 
-use super::levels::{Inputs, Level, Planner};
-use super::settings::{Method, Settings};
-use crate::batch::Batch;
+use super::inputs::Inputs;
+use super::level::Level;
+use super::method::Method;
+use super::planner::Planner;
 use crate::demand::pattern::is_multimodal;
 use crate::demand::sales::Sales;
 use crate::demand::sizes::SizeCounts;
 use crate::limits;
 use crate::outcome::{Result, require};
+use crate::parallel::batch::Batch;
 
-/// Fits on the lines dated before `day`.
-pub fn plan(
-    sales: &Sales,
-    settings: &[Settings],
-    method: Method,
-    day: i32,
-    batch: &Batch,
-) -> Result<Vec<Level>> {
+/// Fits on the lines dated before `day`. The measures of a calibrated level are still those of its
+/// forecast alone: see `expectation`.
+pub fn plan(inputs: Inputs, method: Method, day: i32) -> Result<Vec<Level>> {
     require!((0..=2 * limits::DAYS).contains(&day), "the day of the plan is out of range: {day}");
-    let planner =
-        Planner::new(Inputs { sales, settings, with_expected: true, batch }, method, || [day])?;
+    let (Inputs { sales, batch, .. }, planner) =
+        (inputs, Planner::new(inputs, method, true, || [day])?);
     let plan_sku =
         |sku| Ok(planner.levels(sku, &vec![vec![day]; sales.items_of(sku).len()])?.concat());
-    let mut levels = batch.map(sales.by_sku(), plan_sku)?.concat();
-    if let Planner::Calibrated(calibrated) = &planner {
-        calibrated.correct_expectations(&mut levels)?;
-    }
-    Ok(levels)
+    Ok(batch.map(sales.by_sku(), plan_sku)?.concat())
 }
 
 /// For each item, whether its SKU's line sizes before `day` are multi-modal.

@@ -3,8 +3,8 @@
 use std::iter::Peekable;
 
 use super::{Line, Observer, Service, Shelf, run};
-use crate::batch::Batch;
 use crate::outcome::Result;
+use crate::parallel::batch::Batch;
 
 /// A simulation is cut into this many stretches, whose means give its standard errors.
 pub const STRETCHES: usize = 40;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Books, Line, Shelf};
+use super::{Line, Shelf, StockLedger};
 
 pub trait Discards: Shelf {
     fn discard(&mut self, units: i64);
@@ -20,7 +20,7 @@ pub struct Expiring<S> {
 impl<S: Discards> Expiring<S> {
     /// The stock at the start is fresh.
     pub fn new(shelf: S, shelf_life: f64, now: f64) -> Self {
-        let deliveries = [(now + shelf_life, shelf.books().received)].into();
+        let deliveries = [(now + shelf_life, shelf.ledger().received)].into();
         Self { shelf, shelf_life, deliveries, wasted: 0 }
     }
 
@@ -34,8 +34,8 @@ impl<S: Discards> Shelf for Expiring<S> {
         self.shelf.on_hand()
     }
 
-    fn books(&self) -> Books {
-        Books { wasted: self.wasted, ..self.shelf.books() }
+    fn ledger(&self) -> StockLedger {
+        StockLedger { wasted: self.wasted, ..self.shelf.ledger() }
     }
 
     fn next_event(&self) -> f64 {
@@ -43,7 +43,7 @@ impl<S: Discards> Shelf for Expiring<S> {
     }
 
     fn handle_event(&mut self, quiet_until: f64) {
-        let (now, received) = (self.next_event(), self.shelf.books().received);
+        let (now, received) = (self.next_event(), self.shelf.ledger().received);
         if let Some(&(expiry, through)) = self.deliveries.front()
             && expiry <= now
         {
@@ -54,8 +54,8 @@ impl<S: Discards> Shelf for Expiring<S> {
             return;
         }
         self.shelf.handle_event(quiet_until.min(self.next_expiry()).min(now + self.shelf_life));
-        if self.shelf.books().received > received {
-            self.deliveries.push_back((now + self.shelf_life, self.shelf.books().received));
+        if self.shelf.ledger().received > received {
+            self.deliveries.push_back((now + self.shelf_life, self.shelf.ledger().received));
         }
     }
 

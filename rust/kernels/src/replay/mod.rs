@@ -3,38 +3,20 @@
 //! A back-test gives every line and event the time of its day. Stock then holds still from the
 //! last line of one day to the start of the next, so its time average is end-of-day stock.
 
+pub mod backorders;
 pub mod drive;
 pub mod expiring;
 pub mod lead_times;
 pub mod tally;
 
-pub use tally::{Books, Service, StockTime};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Line {
-    pub time: f64,
-    pub quantity: i64,
-    /// How long after `time` it is due. Only the order-window policy makes use of that.
-    pub window: f64,
-}
-
-impl Line {
-    #[inline]
-    pub fn new(time: f64, quantity: i64) -> Self {
-        Self { time, quantity, window: 0.0 }
-    }
-
-    #[inline]
-    pub fn on_day(day: i32, quantity: u32) -> Self {
-        Self::new(f64::from(day), i64::from(quantity))
-    }
-}
+pub use crate::demand::line::Line;
+pub use tally::{Service, StockLedger, StockTime};
 
 /// The stock of one item under the rules of one policy.
 pub trait Shelf {
     fn on_hand(&self) -> i64;
 
-    fn books(&self) -> Books;
+    fn ledger(&self) -> StockLedger;
 
     /// The time of the next delivery, review or other event of the shelf's own.
     fn next_event(&self) -> f64;

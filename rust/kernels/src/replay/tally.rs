@@ -33,7 +33,7 @@ impl AddAssign for Service {
 
 /// What a shelf has ordered and thrown away so far, and what is still open.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Books {
+pub struct StockLedger {
     pub orders: i64,
     /// Units, with the starting stock.
     pub received: i64,
@@ -43,7 +43,7 @@ pub struct Books {
     pub backlog: i64,
 }
 
-impl Books {
+impl StockLedger {
     #[inline]
     pub fn order(&mut self, units: i64) {
         self.orders += 1;

@@ -1,0 +1,118 @@
+//! Runs both passes of calibration over a catalogue, for the weeks that end on one weekday.
+
+use super::candidates::ItemPast;
+use super::groups::TargetGroups;
+use super::item_policy::ItemPolicy;
+use super::level_rule::TargetScope;
+use super::safety::{Calibration, FirstPass, calibrate};
+use super::shortages::ShortageTable;
+use crate::conventions::Shortage;
+use crate::demand::fit::SkuFitter;
+use crate::demand::sales::Sales;
+use crate::demand::windows::Windows;
+use crate::forecast::Forecaster;
+use crate::outcome::Result;
+use crate::parallel::batch::Batch;
+use crate::parallel::exact_sum::ExactSums;
+use crate::policy::parameters::Policy;
+use crate::policy::settings::Settings;
+use crate::replay::backorders::BackorderRule;
+
+pub struct CalibrationFit<'a> {
+    sales: &'a Sales<'a>,
+    settings: &'a [Settings],
+    scope: TargetScope,
+    pub forecaster: Forecaster<'a>,
+    /// What is known of delivery windows, if the policy makes use of them.
+    windows: Option<Windows>,
+    /// `[week][group]`, each with the safety parameter that its position stands for.
+    calibrations: Vec<Vec<(Calibration, f64)>>,
+}
+
+impl<'a> CalibrationFit<'a> {
+    pub fn learn(
+        sales: &'a Sales<'a>,
+        settings: &'a [Settings],
+        forecaster: Forecaster<'a>,
+        scope: TargetScope,
+        groups: &TargetGroups,
+        batch: &Batch,
+    ) -> Result<Self> {
+        let (grid, group_count) = (forecaster.grid, groups.targets.len());
+        let uses_windows = settings.iter().any(|item| item.policy == Policy::OrderWindow);
+        let windows = uses_windows.then(|| Windows::learn(sales, grid, batch)).transpose()?;
+        let fit = Self { sales, settings, scope, forecaster, windows, calibrations: Vec::new() };
+
+        let shortages = batch.tally(
+            sales.by_sku(),
+            || ShortageTable::new(&groups.targets, grid.weeks),
+            |table, sku| fit.each_item(sku, groups, |item| item.replay_candidates(table)),
+        )?;
+        let first_pass = calibrate(&shortages, None);
+
+        let first_safeties = fit.with_safety(&first_pass);
+        let replay_sku = |outcomes: &mut ExactSums<2>, sku| {
+            fit.each_item(sku, groups, |item| {
+                item.replay_first_pass(
+                    |week, group| first_safeties[week][group].1,
+                    |week, group, units| outcomes.add(week * group_count + group, units),
+                );
+            });
+        };
+        let empty = || ExactSums::new((grid.weeks + 1) * group_count);
+        let outcomes = batch.tally(sales.by_sku(), empty, replay_sku)?;
+        let first_pass = FirstPass { calibrations: &first_pass, outcomes: &outcomes };
+        Ok(Self { calibrations: fit.with_safety(&calibrate(&shortages, Some(first_pass))), ..fit })
+    }
+
+    /// What calibration knew of a group at the start of a week, and its safety parameter then.
+    pub fn at(&self, week: usize, group: usize) -> (Calibration, f64) {
+        self.calibrations[week][group]
+    }
+
+    fn with_safety(&self, by_week: &[Vec<Calibration>]) -> Vec<Vec<(Calibration, f64)>> {
+        let pair = |one: &Calibration| (*one, self.scope.safety_at(one.position));
+        by_week.iter().map(|groups| groups.iter().map(pair).collect()).collect()
+    }
+
+    /// Visits those of the SKU's items that take part in calibration.
+    fn each_item(&self, sku: usize, groups: &TargetGroups, mut visit: impl FnMut(ItemPast)) {
+        let backorder_rules = self.backorder_rules(sku);
+        for (item, forecasts) in self.sales.items_of(sku).zip(self.forecaster.forecasts(sku)) {
+            // No stock makes up for a shelf life that is too short, so the shortages of such an
+            // item must not raise the levels of others.
+            if self.settings[item].share_in_date() == 1.0 {
+                visit(ItemPast {
+                    policy: &self.policy(item, &backorder_rules),
+                    history: self.sales.history(item),
+                    forecasts: &forecasts,
+                    grid: self.forecaster.grid,
+                    group: groups.of_item[item],
+                });
+            }
+        }
+    }
+
+    pub fn policy<'p>(&'p self, item: usize, rules: &'p [BackorderRule]) -> ItemPolicy<'p> {
+        let settings = &self.settings[item];
+        let by_week =
+            |windows: &Windows| windows.by_week(self.sales.history(item), settings.spans());
+        let exposures = self.windows.as_ref().map(by_week).unwrap_or_default();
+        ItemPolicy::new(settings, self.scope, rules, exposures)
+    }
+
+    /// Which short lines wait, in each week. Empty unless back-ordering is conditional, where that
+    /// depends on the SKU's line sizes so far.
+    pub fn backorder_rules(&self, sku: usize) -> Vec<BackorderRule> {
+        let (items, grid) = (&self.settings[self.sales.items_of(sku)], self.forecaster.grid);
+        if items.iter().all(|item| item.terms.shortage != Shortage::Conditional) {
+            return Vec::new();
+        }
+        let mut fitter = SkuFitter::new(self.sales, sku);
+        let in_week = |week| {
+            fitter.read_until(grid.first_day(week));
+            BackorderRule::new(Shortage::Conditional, || fitter.sizes())
+        };
+        (0..=grid.weeks).map(in_week).collect()
+    }
+}

@@ -1,0 +1,213 @@
+//! Applies the level rule of (R,s,nQ) to any policy, through the periodic item that runs the same
+//! risk of a shortage.
+
+use super::GRID_POINTS;
+use super::level_rule::{LevelRule, TargetScope};
+use crate::conventions::Shortage;
+use crate::demand::windows::Exposure;
+use crate::forecast::Forecast;
+use crate::limits;
+use crate::math::normal;
+use crate::models::perishable::outlook::Outlook;
+use crate::models::reorder::lanes::LaneShelf;
+use crate::models::reorder::protection::{ServiceLevel, at_end_of_day, mean_stock};
+use crate::models::reorder::terms::Terms;
+use crate::ordering::pack::Pack;
+use crate::policy::equivalent_item::EquivalentItem;
+use crate::policy::parameters::{Expected, Parameters, Policy};
+use crate::policy::settings::Settings;
+use crate::policy::shelves::AnyShelf;
+use crate::replay::backorders::BackorderRule;
+
+/// Order quantities are tried in steps of this factor, over which their cost is flat.
+const QUANTITY_STEP: f64 = 1.2;
+
+pub struct ItemPolicy<'a> {
+    settings: &'a Settings,
+    rule: LevelRule,
+    /// The safety parameter at each grid point.
+    grid: [f64; GRID_POINTS],
+    /// By week. Empty unless back-ordering is conditional.
+    backorder_rules: &'a [BackorderRule],
+    /// By week. Empty unless the policy makes use of delivery windows.
+    exposures: Vec<Exposure>,
+}
+
+impl<'a> ItemPolicy<'a> {
+    pub fn new(
+        settings: &'a Settings,
+        scope: TargetScope,
+        backorder_rules: &'a [BackorderRule],
+        exposures: Vec<Exposure>,
+    ) -> Self {
+        let rule = LevelRule {
+            scope,
+            terms: settings.periodic_terms(),
+            target: ServiceLevel::of_fill_rate(settings.target),
+            relative_cost: settings.relative_cost,
+            floor: settings.min_fill_rate.map(ServiceLevel::of_fill_rate),
+        };
+        Self { settings, rule, grid: scope.grid(), backorder_rules, exposures }
+    }
+
+    /// Days from placing an order until the next one can arrive.
+    pub fn cover(&self) -> f64 {
+        self.rule.terms.cover()
+    }
+
+    /// The mean demand that a level has to cover.
+    pub fn cover_demand(&self, forecast: &Forecast, week: usize) -> f64 {
+        forecast.mean() * self.exposures.get(week).map_or(self.cover(), |[_, cover]| *cover)
+    }
+
+    pub fn backorder_rule(&self, week: usize) -> BackorderRule {
+        match self.settings.terms.shortage {
+            Shortage::Conditional => self.backorder_rules[week],
+            fixed => BackorderRule::new(fixed, || None),
+        }
+    }
+
+    /// The policy's parameters at one value of the safety parameter.
+    pub fn parameters(&self, forecast: &Forecast, week: usize, safety: f64) -> Parameters {
+        self.parameters_at(forecast, week, [safety]).0[0]
+    }
+
+    /// The parameters at each grid point, and the share of demand predicted to go short there.
+    pub fn candidates(
+        &self,
+        forecast: &Forecast,
+        week: usize,
+    ) -> ([Parameters; GRID_POINTS], [f64; GRID_POINTS]) {
+        self.parameters_at(forecast, week, self.grid)
+    }
+
+    /// The item's terms, if its candidates can run side by side in vector lanes.
+    pub fn lane_terms(&self) -> Option<Terms> {
+        let Settings { policy, terms, shelf_life, .. } = *self.settings;
+        // With no minimum order, (R,S) starts with s + moq too.
+        let plain =
+            policy == Policy::Reorder || (policy == Policy::OrderUpTo && terms.pack.moq == 1);
+        (plain && shelf_life.is_infinite() && LaneShelf::can_follow(&terms)).then_some(terms)
+    }
+
+    /// For an item with `lane_terms`: its `candidates` as bare reorder points.
+    #[inline(always)]
+    pub fn candidate_reorder_points(
+        &self,
+        forecast: &Forecast,
+    ) -> ([f64; GRID_POINTS], [f64; GRID_POINTS]) {
+        self.rule.levels_at(forecast, self.grid)
+    }
+
+    /// A shelf that starts on `day`, as in a back-test.
+    pub fn open(&self, parameters: Parameters, day: i32) -> AnyShelf {
+        AnyShelf::open(self.settings, parameters, day)
+    }
+
+    /// What the forecast alone predicts of these parameters. Stock is left at 0 for the periodic
+    /// policies without windows, where it follows from the fill rate once that has been scaled.
+    pub fn predict(&self, forecast: &Forecast, week: usize, parameters: Parameters) -> Expected {
+        if let Some((equivalent, rule)) = self.equivalent(forecast, week) {
+            let (level, demand) = (equivalent.reorder_point(parameters), forecast.mean());
+            let at_risk_filled = normal::tail(-rule.protection_demand(forecast).z_of(level));
+            let fill_rate = equivalent.fill_rate(at_risk_filled);
+            let stock = mean_stock(level as f64, demand, at_risk_filled, &equivalent.terms)
+                + equivalent.reserved;
+            let mean_stock = at_end_of_day(stock, demand * fill_rate);
+            return Expected { fill_rate, mean_stock, waste_rate: 0.0 };
+        }
+        let Parameters { reorder_point, quantity, .. } = parameters;
+        let chosen_quantity = self.economic_quantity(forecast).map(|_| quantity);
+        let demand = self.rule_for(chosen_quantity).protection_demand(forecast);
+        let mut expected = Expected {
+            fill_rate: normal::tail(-demand.z_of(reorder_point)),
+            ..Expected::default()
+        };
+        if self.settings.policy == Policy::Perishable {
+            let in_date = self.settings.share_in_date();
+            let ahead = if in_date < 1.0 { 0.0 } else { reorder_point as f64 };
+            let cycle = self.outlook(forecast).cycle(quantity as f64, ahead);
+            let length = cycle.length.max(self.settings.terms.lead_time);
+            (expected.mean_stock, expected.waste_rate) =
+                (cycle.stock_time / length, cycle.wasted / length);
+        }
+        expected
+    }
+
+    #[inline]
+    fn parameters_at<const N: usize>(
+        &self,
+        forecast: &Forecast,
+        week: usize,
+        safeties: [f64; N],
+    ) -> ([Parameters; N], [f64; N]) {
+        if let Some((equivalent, rule)) = self.equivalent(forecast, week) {
+            let (levels, shortfalls) = rule.levels_at(forecast, safeties);
+            let parameters = levels.map(|level| equivalent.parameters(level as i64));
+            return (parameters, shortfalls.map(|share| share * equivalent.at_risk));
+        }
+        let quantity = self.economic_quantity(forecast);
+        let (levels, shortfalls) = self.rule_for(quantity).levels_at(forecast, safeties);
+        (levels.map(|level| self.settings.parameters(level as i64, quantity)), shortfalls)
+    }
+
+    /// Under delivery windows: the equivalent item that has none, and its level rule.
+    #[inline]
+    fn equivalent(&self, forecast: &Forecast, week: usize) -> Option<(EquivalentItem, LevelRule)> {
+        let (exposure, [mean, square, _]) = (*self.exposures.get(week)?, forecast.sizes);
+        let item = EquivalentItem::new(self.settings, exposure, forecast.mean(), square / mean);
+        let needed = |real: ServiceLevel| ServiceLevel::of_fill_rate(item.target(real.fill_rate));
+        let (target, floor) = (needed(self.rule.target), self.rule.floor.map(needed));
+        Some((item, LevelRule { terms: item.terms, target, floor, ..self.rule }))
+    }
+
+    /// The level rule of a policy that orders `quantity` at a time, if it chooses how much.
+    #[inline]
+    fn rule_for(&self, quantity: Option<i64>) -> LevelRule {
+        let mut rule = self.rule;
+        if let Some(units) = quantity {
+            rule.terms.pack = Pack { moq: units, ioq: units };
+        }
+        rule
+    }
+
+    fn outlook(&self, forecast: &Forecast) -> Outlook {
+        let Settings { terms, shelf_life, .. } = *self.settings;
+        Outlook::new(forecast.mean(), forecast.variance(), terms.lead_time, shelf_life)
+    }
+
+    /// For the perishable policy, the cheapest order quantity. The search steps down from the most
+    /// that could be worth ordering, and costs each quantity at its uncalibrated reorder point.
+    fn economic_quantity(&self, forecast: &Forecast) -> Option<i64> {
+        let Settings { policy, terms, costs, shelf_life, .. } = *self.settings;
+        if policy != Policy::Perishable || self.settings.share_in_date() < 1.0 {
+            return None;
+        }
+        let outlook = self.outlook(forecast);
+        let unspoilt = self.settings.economic_quantity(forecast.mean());
+        let life = shelf_life.min(f64::from(limits::DAYS) / 100.0);
+        let sellable = forecast.mean() * life + 2.0 * (forecast.variance() * life).sqrt();
+        let mut units = (QUANTITY_STEP * unspoilt).min(sellable).min(limits::PACK as f64);
+        let (mut best, mut least_cost, mut tried) = (None, f64::INFINITY, 0);
+        loop {
+            let quantity = terms.pack.at_least(units.ceil() as i64);
+            if quantity != std::mem::replace(&mut tried, quantity) {
+                let demand = self.rule_for(Some(quantity)).protection_demand(forecast);
+                let level = demand.level(self.rule.target).max(0.0);
+                let cost = outlook.cycle((quantity as f64).max(level + 1.0), level).cost(&costs);
+                if cost > least_cost && best.is_some() {
+                    return best;
+                }
+                // The quantity must be above the reorder point, which a smaller one only raises.
+                if level + 1.0 >= quantity as f64 {
+                    return Some(terms.pack.at_least(level.min(limits::PACK as f64) as i64 + 1));
+                }
+                (best, least_cost) = (Some(quantity), cost);
+            }
+            if quantity == terms.pack.moq {
+                return best;
+            }
+            units /= QUANTITY_STEP;
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Back-orders. Net stock is the position after a review less the demand since, a lead time on.
+//!
+//! With whole lines, stock can lie on the shelf while a larger line waits. Net stock then settles
+//! what is on hand only if all lines have one size, or if every review clears the queue (L = 0).
+
+use super::Model;
+use super::depletion::{Depletion, add_time_in_stock};
+use crate::demand::compound;
+use crate::math::{add_scaled, gcd, stationary};
+use crate::outcome::Result;
+
+/// Whole lines count as split ones when the largest is below this share of a review's demand.
+const TINY_LINE: f64 = 5e-4;
+
+/// The law and whether it is exact.
+pub fn stock_law(model: &Model, reorder_point: i64) -> Result<Option<(Vec<f64>, bool)>> {
+    let (sizes, terms) = (model.demand.sizes, &model.terms);
+    let levels = model.levels(reorder_point);
+    let one_size = sizes.terms().len() == 1;
+    let as_net_stock = model.splits_lines() || one_size;
+    let tiny_lines =
+        sizes.largest() as f64 <= TINY_LINE * model.demand.mean() * terms.review_period;
+    let clears_queue = terms.lead_time == 0.0
+        && Depletion::work(model, terms.review_period, levels) <= model.effort.work;
+    if !(as_net_stock || clears_queue || tiny_lines) {
+        return Ok(None);
+    }
+    let Some(positions) = Positions::new(model, reorder_point)? else { return Ok(None) };
+    if !as_net_stock && clears_queue {
+        let (mut at_review, mut law) = (vec![0.0; levels], vec![0.0; levels]);
+        positions.iter().for_each(|(position, chance)| at_review[position] = chance);
+        add_time_in_stock(model, terms.review_period, at_review, &mut law);
+        return Ok(Some((law, true)));
+    }
+    let demand_law = compound::averaged_law(
+        model.demand,
+        terms.lead_time,
+        terms.review_period,
+        levels,
+        model.batch,
+    )?;
+    let mut law = positions.less(&demand_law);
+    if one_size && !model.splits_lines() {
+        // What is left of a position after whole lines stays on the shelf, however many wait.
+        let size = sizes.largest();
+        law.iter_mut().take(size).for_each(|chance| *chance = 0.0);
+        let mut at_most = demand_law;
+        (1..levels).for_each(|total| at_most[total] += at_most[total - 1]);
+        for (position, chance) in positions.iter() {
+            let unserved = position.checked_sub(size).map_or(1.0, |room| 1.0 - at_most[room]);
+            law[position % size] += chance * unserved.max(0.0);
+        }
+    } else {
+        law[0] = (1.0 - law[1..].iter().sum::<f64>()).max(0.0);
+    }
+    Ok(Some((law, as_net_stock)))
+}
+
+/// The law of the position just after a review: `lowest`, `lowest + step`, and so on.
+struct Positions {
+    lowest: usize,
+    step: usize,
+    chances: Vec<f64>,
+    uniform: bool,
+}
+
+impl Positions {
+    /// None if the chain is too large to solve.
+    fn new(model: &Model, reorder_point: i64) -> Result<Option<Self>> {
+        let pack = model.terms.pack;
+        let sizes = model.demand.sizes.terms().iter();
+        let step = sizes.fold(gcd(pack.moq, pack.ioq), |step, &(size, _)| gcd(step, size as i64));
+        // The position keeps the remainder that it starts with.
+        let start = model.terms.starting_stock(reorder_point);
+        let lowest = start - (start - reorder_point - 1) / step * step;
+        let count = (pack.reach() / step) as usize;
+        let uniform = pack.moq == pack.ioq;
+        let mut positions =
+            Self { lowest: lowest as usize, step: step as usize, chances: vec![], uniform };
+        if uniform {
+            positions.chances = vec![1.0 / count as f64; count];
+            return Ok(Some(positions));
+        }
+        let spread = (model.demand.variance() * model.terms.review_period).sqrt();
+        let longest = model.demand.mean() * model.terms.review_period
+            + 10.0 * spread
+            + 12.0 * model.demand.sizes.largest() as f64;
+        let terms_per_row = model.demand.sizes.terms().len() + 8 * count;
+        if (count as f64).powi(3) / 3.0 + longest * terms_per_row as f64 > model.effort.work {
+            return Ok(None);
+        }
+        let demand_law =
+            compound::law(model.demand, model.terms.review_period, longest as usize, model.batch)?;
+        // States count down from the start and wrap round, so that the chain starts in state 0.
+        let state_of =
+            |position: i64| ((start - position) / step).rem_euclid(count as i64) as usize;
+        let mut chain = vec![0.0; count * count];
+        for position in (0..count as i64).map(|index| lowest + index * step) {
+            model.batch.check()?;
+            let row = &mut chain[state_of(position) * count..][..count];
+            for (total, &chance) in demand_law.iter().enumerate().step_by(step as usize) {
+                if chance > 0.0 {
+                    let left = position - total as i64;
+                    row[state_of(left + pack.order(left, reorder_point))] += chance;
+                }
+            }
+        }
+        let law = stationary::by_elimination(chain, count, &|| model.batch.check())?;
+        positions.chances =
+            (0..count as i64).map(|index| law[state_of(lowest + index * step)]).collect();
+        Ok(Some(positions))
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.lowest..).step_by(self.step).zip(self.chances.iter().copied())
+    }
+
+    /// The chances that the position less a demand with this law is 0, 1, 2, ...
+    fn less(&self, demand_law: &[f64]) -> Vec<f64> {
+        let levels = demand_law.len();
+        let mut law = vec![0.0; levels];
+        if !self.uniform {
+            let reversed: Vec<f64> = demand_law.iter().rev().copied().collect();
+            for (position, chance) in self.iter() {
+                add_scaled(&mut law, chance, &reversed[levels - 1 - position..]);
+            }
+            return law;
+        }
+        // Equal chances make it a moving sum, whose cost does not grow with the pack.
+        let highest = self.lowest + (self.chances.len() - 1) * self.step;
+        let mut sums = demand_law.to_vec();
+        (self.step..levels).for_each(|total| sums[total] += sums[total - self.step]);
+        for (stock, chance) in law.iter_mut().enumerate().take(highest + 1) {
+            let too_low =
+                self.lowest.checked_sub(stock + self.step).map_or(0.0, |total| sums[total]);
+            *chance = (sums[highest - stock] - too_low) * self.chances[0];
+        }
+        law
+    }
+}

@@ -1,0 +1,113 @@
+//! Lost sales with L <= R. Stock at a review is a Markov chain: run down for L, add the order,
+//! run down for R - L.
+
+use super::Model;
+use super::depletion::{Depletion, add_time_in_stock};
+use crate::math::vectors::{BLOCK, STRIP, add_rows, vectorized};
+use crate::math::{add_scaled, stationary};
+use crate::outcome::Result;
+
+/// Transitions rarer than this are left out of products.
+const NEGLIGIBLE: f64 = 1e-30;
+
+/// How stock runs down, which is the same for every reorder point whose levels it holds.
+pub struct Chain {
+    pub levels: usize,
+    until_delivery: Depletion,
+    until_review: Depletion,
+}
+
+fn spans(model: &Model) -> [f64; 2] {
+    [model.terms.lead_time, model.terms.review_period - model.terms.lead_time]
+}
+
+impl Chain {
+    pub fn is_affordable(model: &Model, levels: usize) -> bool {
+        let products = if spans(model).contains(&0.0) { 1.0 } else { 2.0 };
+        let depleting: f64 =
+            spans(model).map(|span| Depletion::work(model, span, levels)).iter().sum();
+        products * (levels as f64).powi(3) / 3.0 + depleting <= model.effort.work
+    }
+
+    pub fn new(model: &Model, levels: usize) -> Result<Self> {
+        let [until_delivery, until_review] =
+            spans(model).map(|span| Depletion::new(model, span, levels));
+        Ok(Self { levels, until_delivery: until_delivery?, until_review: until_review? })
+    }
+
+    /// The law of stock at a review.
+    pub fn at_review(&self, model: &Model, reorder_point: i64) -> Result<Vec<f64>> {
+        vectorized(
+            #[inline(always)]
+            || {
+                let levels = model.levels(reorder_point);
+                let width = levels.next_multiple_of(BLOCK);
+                // The chain must start in its state 0, so that level and the starting stock trade places.
+                let start = model.terms.starting_stock(reorder_point) as usize;
+                let mut chain = vec![0.0; levels * width];
+                for (state, row) in chain.chunks_exact_mut(width).enumerate() {
+                    let stock = if state == 0 {
+                        start
+                    } else if state == start {
+                        0
+                    } else {
+                        state
+                    };
+                    self.step(model, stock, order(model, stock, reorder_point), row);
+                    row.swap(0, start);
+                }
+                let mut law = stationary::by_elimination(chain, levels, &|| model.batch.check())?;
+                law.swap(0, start);
+                Ok(law)
+            },
+        )
+    }
+
+    /// The law of stock at the next review.
+    #[inline(always)]
+    fn step(&self, model: &Model, stock: usize, order: usize, law: &mut [f64]) {
+        let (left, next) = (self.until_delivery.from(stock), &self.until_review);
+        if spans(model)[1] == 0.0 {
+            return law[order..=order + stock].copy_from_slice(left);
+        }
+        let least = left.iter().position(|&chance| chance > NEGLIGIBLE).unwrap_or(0);
+        let strips = law[..(stock + order + 1).next_multiple_of(BLOCK)].chunks_mut(STRIP);
+        for (strip, column) in strips.zip((0_usize..).step_by(STRIP)) {
+            let first = least.max(column.saturating_sub(order));
+            let starts = (first + order..).map(|delivered| delivered * next.width + column);
+            add_rows(strip, 0.0, &next.rows, starts.zip(left[first..].iter().copied()));
+        }
+    }
+
+    /// The share of time with each stock on hand.
+    pub fn stock_law(&self, model: &Model, reorder_point: i64, at_review: Vec<f64>) -> Vec<f64> {
+        vectorized(
+            #[inline(always)]
+            || {
+                let (mut at_delivery, mut law) =
+                    (vec![0.0; at_review.len()], vec![0.0; at_review.len()]);
+                for (stock, &chance) in at_review.iter().enumerate() {
+                    let delivered = &mut at_delivery[order(model, stock, reorder_point)..];
+                    add_scaled(delivered, chance, self.until_delivery.from(stock));
+                }
+                for (span, stock) in spans(model).into_iter().zip([at_review, at_delivery]) {
+                    add_time_in_stock(model, span, stock, &mut law);
+                }
+                law
+            },
+        )
+    }
+}
+
+#[inline(always)]
+fn order(model: &Model, stock: usize, reorder_point: i64) -> usize {
+    model.terms.pack.order(stock as i64, reorder_point) as usize
+}
+
+/// In the long run, all that is ordered is sold.
+pub fn fill_rate(model: &Model, reorder_point: i64, at_review: &[f64]) -> f64 {
+    let ordered =
+        |(stock, chance): (usize, &f64)| chance * order(model, stock, reorder_point) as f64;
+    at_review.iter().enumerate().map(ordered).sum::<f64>()
+        / (model.demand.mean() * model.terms.review_period)
+}

@@ -1,0 +1,3 @@
+//! From a level and an inventory position to an order that a supplier accepts.
+
+pub mod pack;

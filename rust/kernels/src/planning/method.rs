@@ -1,0 +1,40 @@
+//! The ways in which a level can be set.
+
+use std::str::FromStr;
+
+use crate::calibration::TargetScope;
+use crate::models::reorder::formulas::Formula;
+use crate::outcome::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// Forecasts demand, then calibrates on a replay of the past.
+    Calibrated(TargetScope),
+    /// Takes demand to stay as it has been.
+    Fitted(LevelSource),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LevelSource {
+    /// The policy's own model.
+    Exact,
+    /// The user, in the items table.
+    Current,
+    /// One of Veldhuizen's formulas.
+    Formula(Formula),
+}
+
+impl FromStr for Method {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let unknown = |_| Error::Invalid(format!("unknown method {name:?}"));
+        Ok(match name {
+            "auto" => Self::Calibrated(TargetScope::EachItem),
+            "pooled" => Self::Calibrated(TargetScope::AllItems),
+            "exact" => Self::Fitted(LevelSource::Exact),
+            "current" => Self::Fitted(LevelSource::Current),
+            _ => Self::Fitted(LevelSource::Formula(name.parse().map_err(unknown)?)),
+        })
+    }
+}

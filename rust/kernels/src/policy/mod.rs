@@ -1,0 +1,8 @@
+//! One interface to the models that a catalogue can be planned under, in whole days.
+
+pub mod equivalent_item;
+pub mod orders;
+pub mod parameters;
+pub mod settings;
+pub mod shelves;
+pub mod stationary;

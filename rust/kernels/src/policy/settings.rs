@@ -1,0 +1,148 @@
+//! What the user asks of each item.
+
+use super::parameters::{Parameters, Policy};
+use crate::conventions::{DO_NOT_STOCK, check_reorder_point, check_target};
+use crate::limits;
+use crate::math::round_up;
+use crate::models::order_window::shelf::Ordering;
+use crate::models::perishable::item::Costs;
+use crate::models::reorder::terms::Terms;
+use crate::outcome::{Result, require};
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    pub policy: Policy,
+    pub terms: Terms,
+    /// In days; infinite for goods that keep.
+    pub shelf_life: f64,
+    pub costs: Costs,
+    /// For order windows: the mean number of reviews between orders. With none, the costs decide.
+    pub reviews_per_order: Option<f64>,
+    /// Seeds the draws of lead times that vary.
+    pub seed: u64,
+    pub target: f64,
+    pub insurance: Insurance,
+    /// The parameters in the items table, which the method `current` uses.
+    pub current: Option<Parameters>,
+    /// For `pooled`: the item's unit cost over a typical one.
+    pub relative_cost: f64,
+    /// For `pooled`: the least fill rate that the item may be given.
+    pub min_fill_rate: Option<f64>,
+}
+
+/// A planner's overrides of a computed level (Veldhuizen 2017, section 2.2), weakest first.
+#[derive(Clone, Copy, Default)]
+pub struct Insurance {
+    pub min_safety_stock: Option<f64>,
+    pub fixed_safety_stock: Option<f64>,
+    pub fixed_reorder_point: Option<i64>,
+}
+
+impl Settings {
+    pub fn check(&self) -> Result<()> {
+        [Some(self.target), self.min_fill_rate]
+            .into_iter()
+            .flatten()
+            .try_for_each(|share| check_target("fill_rate", share).map(drop))?;
+        require!(
+            self.relative_cost > 0.0,
+            "a relative cost must be positive, got {}",
+            self.relative_cost
+        );
+        for days in [self.terms.review_period, self.terms.lead_time] {
+            require!(
+                days == f64::from(days as i32) && days <= f64::from(limits::DAYS),
+                "review_period and lead_time must be whole days up to {}, got {days}",
+                limits::DAYS
+            );
+        }
+        for units in [self.insurance.min_safety_stock, self.insurance.fixed_safety_stock]
+            .into_iter()
+            .flatten()
+        {
+            require!(
+                (0.0..=limits::REORDER_POINT as f64).contains(&units),
+                "insurance stock must be from 0 to {}, got {units}",
+                limits::REORDER_POINT
+            );
+        }
+        require!(
+            self.shelf_life >= 1.0,
+            "shelf_life must be 1 day or more, got {}",
+            self.shelf_life
+        );
+        let levels =
+            [self.current.map(|own| own.reorder_point), self.insurance.fixed_reorder_point];
+        levels.into_iter().flatten().try_for_each(|level| check_reorder_point(level).map(drop))
+    }
+
+    pub fn review_days(&self) -> i32 {
+        self.terms.review_period as i32
+    }
+
+    /// The lead time and the cover period, which are the spans over which delivery windows matter.
+    pub fn spans(&self) -> [f64; 2] {
+        [self.terms.lead_time, self.terms.cover()]
+    }
+
+    /// The units per order that balance the costs of ordering and holding.
+    pub fn economic_quantity(&self, demand: f64) -> f64 {
+        (2.0 * self.costs.order * demand / self.costs.holding.max(1e-12)).sqrt()
+    }
+
+    /// The (s,S) ordering rule of the order-window policy.
+    pub fn order_window_rule(&self, parameters: Parameters) -> Ordering {
+        let Parameters { reorder_point, quantity: gap, .. } = parameters;
+        Ordering { reorder_point, gap, pack: self.terms.pack }
+    }
+
+    /// The largest share of time in which there can be unexpired stock, given how often
+    /// deliveries can come.
+    pub fn share_in_date(&self) -> f64 {
+        let one_order_open = self.policy == Policy::Perishable;
+        (self.shelf_life
+            / if one_order_open { self.terms.lead_time } else { self.terms.review_period })
+        .min(1.0)
+    }
+
+    /// The terms under which (R,s,nQ) runs the same risk of a shortage.
+    pub fn periodic_terms(&self) -> Terms {
+        let (review_period, lead_time) = match self.policy {
+            Policy::Reorder | Policy::OrderUpTo | Policy::OrderWindow => return self.terms,
+            // Each batch expires before the next can arrive, so it must cover just its own life.
+            Policy::Perishable if self.share_in_date() < 1.0 => (self.shelf_life, 0.0),
+            // Ordering during a day is ordering the next morning, with a day less to wait.
+            Policy::Perishable => (1.0, (self.terms.lead_time - 1.0).max(0.0)),
+        };
+        Terms { review_period, lead_time, ..self.terms }
+    }
+
+    /// Completes a reorder point to the policy's parameters. `quantity` is the preferred order
+    /// quantity, for the policies that choose one.
+    #[inline]
+    pub fn parameters(&self, reorder_point: i64, quantity: Option<i64>) -> Parameters {
+        let (quantity, timer) = match self.policy {
+            _ if reorder_point == DO_NOT_STOCK => return Parameters::UNSTOCKED,
+            Policy::Reorder => (self.terms.pack.moq, f64::INFINITY),
+            Policy::OrderUpTo => (1, f64::INFINITY),
+            Policy::OrderWindow => (quantity.unwrap_or(1).max(1), f64::INFINITY),
+            // The timer brings the next batch on the day that this one expires.
+            Policy::Perishable => (
+                self.terms.pack.at_least(quantity.unwrap_or(0).max(reorder_point + 1)),
+                (self.shelf_life - self.terms.lead_time).max(0.0),
+            ),
+        };
+        Parameters { reorder_point, quantity, timer }
+    }
+}
+
+impl Insurance {
+    /// The level to use in place of a computed one, if there is any.
+    pub fn apply(&self, computed: Option<i64>, cover_demand: f64) -> Option<i64> {
+        let with_safety = |units: f64| round_up(cover_demand + units).min(limits::REORDER_POINT);
+        let floored = computed.map(|level| {
+            self.min_safety_stock.map_or(level, |units| level.max(with_safety(units)))
+        });
+        self.fixed_reorder_point.or(self.fixed_safety_stock.map(with_safety)).or(floored)
+    }
+}
