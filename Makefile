@@ -23,6 +23,7 @@ lint: $(VENV)/dev.installed
 	$(BIN)/ruff format --check --quiet
 	$(BIN)/ruff check --quiet
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: $(VENV)/bench.installed
 	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2

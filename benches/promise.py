@@ -37,7 +37,7 @@ def main(folder: Path) -> None:
     row("---", *["---:"] * 5)
     for retailer in catalogues:
         auto, pooled = curve(retailer, ["auto", "pooled"], TARGETS).partition_by("method")
-        rule = SmoothedRule(retailer.sales, retailer.pack, split=retailer.totals)
+        rule = SmoothedRule(retailer.sales, retailer.pack, totals=retailer.totals)
         at_95 = [
             method.filter(target_fill_rate=0.95).row(0, named=True) for method in (auto, pooled)
         ]

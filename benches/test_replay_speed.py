@@ -11,8 +11,9 @@ import simpy_models
 from builders import MUG, drawn_sales
 from conftest import THREADS, Racer
 from invcore import _core
+from invcore._common.buffers import BacktestRequest, Partition
+from invcore._partitions.all_reduce import as_arguments
 from invcore._planning.job import Job, prepare
-from invcore._planning.settings import as_arguments
 
 ITEMS, DAYS, SAMPLE = 1_000, 730, 100
 RATES = np.random.default_rng(0).lognormal(1, 1.0, ITEMS)
@@ -29,14 +30,15 @@ def job() -> Job:
 @THREADS
 @pytest.mark.parametrize(("peer", "goal"), [("SimPy", 300), ("a Python loop", 40)])
 def test_one_policy(race: Racer, job: Job, peer: str, goal: int, threads: int | None) -> None:
-    sales, settings = job.catalogue.buffers, as_arguments(job.under("current"))
+    sales, settings = job.catalogue.buffers, as_arguments(job.under(job.policy))
     bounds = list(pairwise(sales.item_offsets[: SAMPLE + 1]))
     lists = [(sales.days[a:b].tolist(), sales.quantities[a:b].tolist()) for a, b in bounds]
     pairs = [list(zip(*lines, strict=True)) for lines in lists]
 
     def ours() -> np.ndarray:
-        protocol = (7, None, DAYS - 1)
-        return _core.backtest(sales, settings, "current", protocol, (threads, None))["units_served"]
+        request = BacktestRequest(7, None, DAYS - 1, with_levels=True, shortlist_length=0)
+        partition = Partition(sales, settings, {})
+        return _core.backtest("current", request, partition, (threads, None), None)["units_served"]
 
     def theirs() -> list[int]:
         items = zip(lists, pairs, LEVELS.tolist(), strict=False)
@@ -53,7 +55,7 @@ def test_one_policy(race: Racer, job: Job, peer: str, goal: int, threads: int | 
 
 @THREADS
 def test_sixteen_policies(race: Racer, job: Job, threads: int | None) -> None:
-    sales, settings = job.catalogue.buffers, as_arguments(job.under("current"))
+    sales, settings = job.catalogue.buffers, as_arguments(job.under(job.policy))
     levels = np.outer(LEVELS, np.linspace(0.6, 1.6, 16)).astype(int)
     quantities = sales.quantities.astype(np.int64)
 

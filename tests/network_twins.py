@@ -3,7 +3,7 @@
 import highspy
 import numpy as np
 from invcore import _core, network
-from invcore.network._policies import Item
+from invcore._network.policies import Item
 
 
 def square(seed=0, sites=4, regions=30):

@@ -57,16 +57,17 @@ def test_on_real_sales_the_targets_are_met_with_less_stock_than_a_rule_tuned_in_
         assert stock <= most * rule.stock_for(fill_rate)
 
 
-def test_the_rival_rule_is_replayed_by_the_same_protocol(drifting):
-    result = invcore.backtest(drifting, methods="standard", **PACKS)
-    week = (pl.col("date") - on_day(0)).dt.total_days() // 7
-    item, weeks, level = (
-        result.levels.select(pl.col("sku").cast(int), week, "reorder_point").to_numpy().T
-    )
-    levels = np.zeros((200, 52), int)
-    levels[item, weeks] = level
-    expected = result.summary.select("fill_rate", "mean_stock").row(0)
-    assert SmoothedRule(drifting, 6).replay(levels) == pytest.approx(expected, rel=1e-12)
+def test_the_rival_rule_has_the_levels_of_its_formula(drifting):
+    weekly = np.bincount(
+        [(day - on_day(0)).days // 7 for day in drifting.filter(sku="0007")["date"]],
+        drifting.filter(sku="0007")["quantity"],
+    )[:20]
+    weekly = np.trim_zeros(weekly, "f")
+    weights = 0.5 ** (np.arange(len(weekly))[::-1] / 4)
+    mean = np.average(weekly, weights=weights)
+    variance = np.average((weekly - mean) ** 2, weights=weights)
+    levels = SmoothedRule(drifting, 6).levels(1.5).table.filter(sku="0007", date=on_day(140))
+    assert levels["reorder_point"].item() == np.ceil(2 * mean + 1.5 * np.sqrt(2 * variance))
 
 
 def test_a_plan_on_real_sales_expects_what_the_next_weeks_deliver(online_retail):

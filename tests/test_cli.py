@@ -8,7 +8,7 @@ import invcore
 import polars as pl
 import pytest
 from builders import shop
-from invcore import _progress
+from invcore._common import progress as _progress
 from polars.testing import assert_frame_equal
 
 

@@ -76,12 +76,12 @@ def test_intervals_as_statsforecast_and_prophet_write_them():
     expected = order_up_to.solve(demand_mean=5, demand_sd=3, **terms).level
     bounds = {"Model-lo-80": 1.155345, "Model-hi-80": 8.844655, "Other": 9.0, "Other-hi-80": 20.0}
     table = daily([5] * 3, **bounds).to_pandas()
-    with pytest.raises(InputError, match=r"--column forecast=Model\|Other"):
+    with pytest.raises(InputError, match=r"columns={'forecast': 'Model' or 'Other'}"):
         invcore.plan_from_forecasts(table, **terms)
     plan = invcore.plan_from_forecasts(table, columns={"forecast": "Model"}, **terms)
     assert plan["level"].tolist() == pytest.approx([expected])
     prophet = daily([5] * 3, yhat_upper=8.844655, yhat_lower=0.0).rename({"Model": "yhat"})
-    with pytest.raises(InputError, match="--interval"):
+    with pytest.raises(InputError, match="interval="):
         invcore.plan_from_forecasts(prophet, **terms)
     assert invcore.plan_from_forecasts(prophet, interval=0.8, **terms)["level"][0] == pytest.approx(
         expected

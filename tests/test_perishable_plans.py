@@ -166,7 +166,7 @@ def test_settings_come_from_the_items_table_and_a_plan_reads_back(cli, tmp_path)
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"shelf_life": None}, "needs --shelf-life"),
+        ({"shelf_life": None}, "needs shelf_life="),
         ({"shelf_life": 0}, "shelf_life must be"),
         ({"shortage": "backorder"}, "shortage 'lost'"),
         ({"method": "standard"}, "gives the policy 'reorder'"),

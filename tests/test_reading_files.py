@@ -121,7 +121,7 @@ def test_a_text_code_survives_thousands_of_numeric_ones(read):
 
 
 def test_a_code_page_must_be_named_only_where_it_matters(read):
-    with pytest.raises(InputError, match=r"row 3, column 'sku'.*--encoding"):
+    with pytest.raises(InputError, match=r"row 3, column 'sku'.*encoding="):
         read(CLEAN.encode("cp1252"))
     assert read(CLEAN.encode("cp1252"), encoding="cp1252") == LINES
     assert read("Article;Date;Quantité;Nom\nA;2026-01-05;2;Thé\n".encode("cp1252")) == [
@@ -145,7 +145,7 @@ def test_parquet_may_be_a_file_a_folder_or_a_pattern(tmp_path):
 def test_a_sheet_is_named_where_several_could_be_meant(read):
     header = ("sku", "date", "quantity")
     book = workbook(January=[header, *LINES[:2]], February=[header, LINES[2]])
-    with pytest.raises(InputError, match=r"'January', 'February'.*--sheet"):
+    with pytest.raises(InputError, match=r"'January', 'February'.*sheet="):
         read(book)
     assert read(book, sheet="February") == LINES[2:]
 
@@ -164,10 +164,10 @@ def test_a_sheet_is_named_where_several_could_be_meant(read):
             zipped(**{"a.csv": CLEAN, "b.csv": CLEAN}),
             "must hold one table, but holds 'a.csv', 'b.csv'",
         ),
-        (with_header("thing,when,quantity"), "--column sku=NAME and --column date=NAME"),
-        (with_header("sku,date,qty,units"), r"--column quantity=qty\|units"),
+        (with_header("thing,when,quantity"), "columns={'sku': NAME, 'date': NAME}"),
+        (with_header("sku,date,qty,units"), "columns={'quantity': 'qty' or 'units'}"),
         (with_header("sku,date,quantity,quantity"), "could be any of"),
-        (with_header("sku,date,howmany"), r"--column quantity=howmany\|none"),
+        (with_header("sku,date,howmany"), "columns={'quantity': 'howmany' or 'none'}"),
         (CLEAN.replace(",2\n", ",2,5\n"), "row 2: more cells than the header"),
     ],
     ids=lambda value: repr(value)[:16],
@@ -194,7 +194,7 @@ def test_a_workbook_with_a_cell_in_the_far_corner_is_refused(read):
 
 
 def test_vending_says_which_two_columns_it_needs(real_data):
-    with pytest.raises(InputError, match=r"--column date=TransDate\S* and --column quantity=RQty"):
+    with pytest.raises(InputError, match=r"columns={'date': 'TransDate'.*'quantity': 'RQty'"):
         invcore.read_sales(real_data("vending.csv.gz"))
     sales = invcore.read_sales(
         real_data("vending.csv.gz"), {"date": "TransDate", "quantity": "RQty"}

@@ -86,7 +86,7 @@ def test_the_shops_own_clock_counts(written):
 )
 def test_utc_is_turned_into_the_shops_zone_once_that_is_named(written, notes):
     assert days(written) == [datetime(2026, 3, 13, 23, 30)]
-    assert "--timezone" in notes()
+    assert "timezone=" in notes()
     assert days(written, timezone="Europe/Paris") == [datetime(2026, 3, 14, 0, 30)]
 
 
@@ -100,7 +100,7 @@ def test_a_time_may_have_its_own_column(read, time):
 
 def test_dates_that_do_not_show_their_order_stop_the_run():
     with pytest.raises(
-        InputError, match=r"row 2, column 'date'.*'01/02/2024'.*--date-order dmy.*--date-order mdy"
+        InputError, match=r"row 2, column 'date'.*'01/02/2024'.*date_order='dmy'.*date_order='mdy'"
     ):
         days("01/01/2024", "01/02/2024")
     assert days("01/02/2024", date_order="dmy") == [date(2024, 2, 1)]
@@ -133,14 +133,14 @@ def test_a_quantity_is_read_however_it_is_written(quantities, written, delimiter
 
 
 def test_a_mark_that_could_be_either_stops_the_run(quantities):
-    with pytest.raises(InputError, match=r"'2\.000'.*--decimal"):
+    with pytest.raises(InputError, match=r"'2\.000'.*decimal="):
         quantities("2.000", "3.000")
     assert quantities("2.000", "3.000", decimal=".") == [2, 3]
     assert quantities("2.000", "3.000", decimal=",") == [2000, 3000]
 
 
 def test_weighed_quantities_stop_the_run_until_a_unit_is_chosen(quantities):
-    with pytest.raises(InputError, match=r"row 3, column 'quantity'.*'0,355'.*--quantity-scale"):
+    with pytest.raises(InputError, match=r"row 3, column 'quantity'.*'0,355'.*quantity_scale=1000"):
         quantities("2", "0,355", "1,250")
     assert quantities("2", "0,355", "1,250", quantity_scale=1000) == [2000, 355, 1250]
 

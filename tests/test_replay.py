@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from invcore import _core
 from invcore._planning.job import prepare
-from invcore._planning.options import METHODS
+from invcore._planning.methods import METHODS, resolve
 from invcore._planning.replays import Protocol, replay
 from polars.testing import assert_frame_equal
 
@@ -45,7 +45,7 @@ def test_the_replay_agrees_with_the_twin_unit_for_unit(
 ):
     sales = pl.concat([sales_of(sold), sales_of([(0, 1), (LAST_DAY, 1)], sku="calendar")])
     job = prepare(sales, pl.DataFrame({"sku": ["A"], "reorder_point": [own_level]}), 0.9, terms)
-    result = replay(job, method, Protocol(warmup, refit), levels=True)
+    result = replay(job, resolve(job, method), Protocol(warmup, refit), levels=True)
     found = result.tallies.row(0, named=True)
     own = result.levels().filter(sku="A")
     levels = {

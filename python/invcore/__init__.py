@@ -6,21 +6,26 @@ The names here, and those in each model's `__all__`, are the public interface.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
+from invcore._common.errors import InputError
 from invcore._core import __version__
-from invcore._errors import InputError
 
 if TYPE_CHECKING:
     from invcore import network, order_up_to, order_window, perishable, reorder
-    from invcore._classification import classify
-    from invcore._planning.backtest import Backtest, backtest
-    from invcore._planning.forecasts import forecast_errors, plan_from_forecasts
-    from invcore._planning.plan import plan
-    from invcore._planning.tradeoff import tradeoff
+    from invcore._api.backtest import Backtest, backtest
+    from invcore._api.classify import classify
+    from invcore._api.from_forecasts import forecast_errors, plan_from_forecasts
+    from invcore._api.plan import plan
+    from invcore._api.tradeoff import tradeoff
+    from invcore._planning.methods import Levels, Rule
+    from invcore._planning.reviews import Review
     from invcore._tables.sales import read_sales
 
 __all__ = [
     "Backtest",
     "InputError",
+    "Levels",
+    "Review",
+    "Rule",
     "__version__",
     "backtest",
     "classify",
@@ -39,14 +44,17 @@ __all__ = [
 # Loaded on first use, so that `import invcore` does not wait for NumPy and Polars.
 _MODELS = ("network", "order_up_to", "order_window", "perishable", "reorder")
 _HOMES = {
-    "Backtest": "_planning.backtest",
-    "backtest": "_planning.backtest",
-    "classify": "_classification",
-    "forecast_errors": "_planning.forecasts",
-    "plan": "_planning.plan",
-    "plan_from_forecasts": "_planning.forecasts",
+    "Backtest": "_api.backtest",
+    "Levels": "_planning.methods",
+    "Review": "_planning.reviews",
+    "Rule": "_planning.methods",
+    "backtest": "_api.backtest",
+    "classify": "_api.classify",
+    "forecast_errors": "_api.from_forecasts",
+    "plan": "_api.plan",
+    "plan_from_forecasts": "_api.from_forecasts",
     "read_sales": "_tables.sales",
-    "tradeoff": "_planning.tradeoff",
+    "tradeoff": "_api.tradeoff",
 }
 
 if not TYPE_CHECKING:

@@ -1,13 +1,24 @@
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from invcore._arguments import Run
-from invcore._buffers import Arguments, Books, NetworkArrays, NetworkItem, SalesBuffers, SizeLaws
+from invcore._common.arguments import Run
+from invcore._common.buffers import (
+    AllocationRows,
+    Arguments,
+    BacktestRequest,
+    NetworkArrays,
+    NetworkItem,
+    Partition,
+    SalesBuffers,
+    SizeLaws,
+)
 
 _Floats = NDArray[np.float64]
 _Table = dict[str, NDArray[Any]]
+_Tallies = list[bytes] | None
 
 __version__: str
 VECTORS: bool
@@ -16,6 +27,8 @@ SHORTAGES: list[str]
 LINES: list[str]
 FORMULAS: list[str]
 POLICIES: list[str]
+TRACE_LEVELS: list[str]
+ATTENTIONS: list[str]
 AGEINGS: list[str]
 FORMS: list[str]
 WINDOWS: list[str]
@@ -32,22 +45,14 @@ def classify_sizes(
     sales: SalesBuffers, day: int, scheme: tuple[int, float] | None, run: Run
 ) -> _Table: ...
 def test_stationarity(sales: SalesBuffers, early_weeks: int, end_day: int, run: Run) -> _Table: ...
-def plan(
-    sales: SalesBuffers,
-    settings: Arguments,
-    method: str,
-    day: int,
-    run: Run,
-    known: list[bytes] | None = None,
-) -> _Table: ...
+def plan(method: str, day: int, partition: Partition, run: Run, known: _Tallies) -> _Table: ...
 def expectations(settings: Arguments, plan: Arguments) -> _Table: ...
 def backtest(
-    sales: SalesBuffers,
-    settings: Arguments,
-    method: str,
-    protocol: tuple[int, int | None, int],
+    tested: str | Callable[[int, _Table], NDArray[np.int64]],
+    request: BacktestRequest,
+    partition: Partition,
     run: Run,
-    known: list[bytes] | None = None,
+    known: _Tallies,
 ) -> dict[str, Any]: ...
 def reorder_evaluate(arguments: Arguments, sizes: SizeLaws, seed: int, run: Run) -> _Table: ...
 def reorder_solve(arguments: Arguments, sizes: SizeLaws, seed: int, run: Run) -> _Table: ...
@@ -116,7 +121,9 @@ def network_stockout_chance(arguments: Arguments, run: Run) -> _Table: ...
 def network_shares(network: NetworkArrays, own: list[list[float]]) -> _Floats: ...
 def interval_factor(count: float) -> float: ...
 def ratio_estimate(tops: _Floats, bottoms: _Floats) -> tuple[float, float]: ...
-def allocate(network: NetworkArrays, books: Books, projecting: bool, run: Run) -> _Table: ...
+def allocate(
+    network: NetworkArrays, rows_by_sku: AllocationRows, projecting: bool, run: Run
+) -> _Table: ...
 def forecast(sales: SalesBuffers, covers: list[float], day: int, run: Run) -> _Table: ...
 def combine_parts(parts: list[bytes]) -> bytes: ...
 def units_short(

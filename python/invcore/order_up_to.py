@@ -24,10 +24,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._arguments import number, run_with, seed_of
-from invcore._broadcast import Call, Flags, Floats, Statuses
-from invcore._errors import InputError, one_of, shown
-from invcore._results import Deferred
+from invcore._common.arguments import number, run_with, seed_of
+from invcore._common.errors import InputError, one_of, shown
+from invcore._models.broadcast import Call, Flags, Floats, Statuses
+from invcore._models.results import Deferred
 
 __all__ = [
     "CycleSolution",

@@ -26,10 +26,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
-from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Call, Flags, Floats, Statuses, Wholes, code
-from invcore._errors import InputError, one_of, shown
-from invcore._results import Result
+from invcore._common.arguments import run_with, seed_of
+from invcore._common.errors import InputError, one_of, shown
+from invcore._models.broadcast import Call, Flags, Floats, Statuses, Wholes, code
+from invcore._models.results import Result
 
 __all__ = ["Erlang", "Evaluation", "Normal", "Solution", "evaluate", "simulate", "solve"]
 

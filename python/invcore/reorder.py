@@ -23,12 +23,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
-from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Call, Flags, Floats, Statuses, Wholes, code
-from invcore._buffers import SizeLaws
-from invcore._errors import one_of
-from invcore._results import Deferred, Result
-from invcore._sizes import Sizes, size_laws
+from invcore._common.arguments import run_with, seed_of
+from invcore._common.buffers import SizeLaws
+from invcore._common.errors import one_of
+from invcore._models.broadcast import Call, Flags, Floats, Statuses, Wholes, code
+from invcore._models.results import Deferred, Result
+from invcore._models.sizes import Sizes, size_laws
 
 __all__ = ["Evaluation", "Simulation", "Solution", "evaluate", "simulate", "solve"]
 

@@ -6,9 +6,10 @@ import sys
 
 from invcore._cli.commands import app
 from invcore._cli.terminal import NoteHandler
-from invcore._display import harmless
-from invcore._errors import InputError
-from invcore._notes import log
+from invcore._common.display import harmless
+from invcore._common.errors import InputError
+from invcore._common.notes import log
+from invcore._common.spelling import AS_FLAGS
 
 BAD_INPUT = 2
 
@@ -16,6 +17,7 @@ BAD_INPUT = 2
 def main() -> None:
     log.logger.addHandler(NoteHandler())
     log.setLevel(logging.INFO)
+    AS_FLAGS.set(True)
     try:
         app(prog_name="invcore")
     except InputError as error:

@@ -11,6 +11,7 @@ from invcore._cli.delivery import deliver
 from invcore._cli.options import (
     Output,
     Report,
+    named_files,
     option,
     policy_options,
     reading_options,
@@ -18,6 +19,7 @@ from invcore._cli.options import (
     sharing,
     supply_options,
 )
+from invcore._common.errors import InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 app.add_typer(network_commands.app)
@@ -43,11 +45,26 @@ Methods = Annotated[
     list[str] | None,
     Option(metavar="NAME", help=f"Repeat to compare. {_METHODS}", show_default=_DEFAULT_METHOD),
 ]
+OwnLevels = Annotated[
+    list[str] | None,
+    Option(
+        metavar="NAME=FILE",
+        help="Your own levels, as a method of that name: sku, location, date, reorder_point. "
+        "Each holds from its date until the next.",
+    ),
+]
 OpenOrders = Annotated[
     str | None, Option(metavar="FILE", help="Orders under way: sku, location, quantity, due_date.")
 ]
 Warmup = Annotated[int, option("Days of history before scoring starts.", "DAYS")]
 Refit = Annotated[int, option("Days between refits of the levels.", "DAYS|never")]
+
+
+def _methods(names: list[str] | None, own_levels: list[str] | None) -> list[Any]:
+    """The methods that are named, by default `auto`, and then the user's other levels."""
+    own = {name: invcore.Levels(name, file) for name, file in named_files(own_levels).items()}
+    wanted = [*([_DEFAULT_METHOD] if names is None else names), *own]
+    return [own.get(name, name) for name in dict.fromkeys(wanted)]
 
 
 def _print_version(wanted: bool) -> None:
@@ -101,6 +118,7 @@ def plan(
     sales: Sales,
     fill_rate: FillRate = 0.95,
     method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = _DEFAULT_METHOD,
+    own_levels: OwnLevels = None,
     as_of: Annotated[
         str | None,
         Option(
@@ -115,7 +133,12 @@ def plan(
     **shared: Any,
 ) -> None:
     """Give every item a reorder point, and today's order where --items gives on_hand."""
-    shared |= {"fill_rate": fill_rate, "method": method, "as_of": as_of}
+    chosen, *others = _methods(
+        [] if own_levels and method == _DEFAULT_METHOD else [method], own_levels
+    )
+    if others:
+        raise InputError("a plan takes one method: give one --method or one --own-levels")
+    shared |= {"fill_rate": fill_rate, "method": chosen, "as_of": as_of}
     shared |= {"open_orders": open_orders, "report": report, "progress": True}
     deliver(lambda *given, **options: [invcore.plan(*given, **options)], sales, [output], shared)
 
@@ -126,6 +149,7 @@ def backtest(
     sales: Sales,
     fill_rate: FillRate = 0.95,
     method: Methods = None,
+    own_levels: OwnLevels = None,
     warmup: Warmup = 56,
     refit: Refit = 7,
     output: Output = None,
@@ -144,7 +168,7 @@ def backtest(
         result = invcore.backtest(sales, levels=levels is not None, **options)
         return [result.summary, result.details, result.levels]
 
-    shared |= {"fill_rate": fill_rate, "methods": method or [_DEFAULT_METHOD]}
+    shared |= {"fill_rate": fill_rate, "methods": _methods(method or None, own_levels)}
     shared |= {"warmup": warmup, "refit": refit, "report": report, "progress": True}
     deliver(work, sales, [output, details, levels], shared)
 
@@ -158,6 +182,7 @@ def tradeoff(
         option("A target to try. Repeatable; by default eight, from 0.8 to 0.999.", "SHARE"),
     ] = None,
     method: Methods = None,
+    own_levels: OwnLevels = None,
     warmup: Warmup = 56,
     refit: Refit = 7,
     output: Output = None,
@@ -166,7 +191,7 @@ def tradeoff(
     """Back-test a range of targets: the curve of delivered fill rate against stock."""
     shared |= {"fill_rates": fill_rate} if fill_rate else {}
     shared |= {
-        "methods": method or [_DEFAULT_METHOD],
+        "methods": _methods(method or None, own_levels),
         "warmup": warmup,
         "refit": refit,
         "progress": True,

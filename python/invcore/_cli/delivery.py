@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import invcore
 from invcore._cli.options import column_roles
 from invcore._cli.terminal import show
-from invcore._errors import InputError
-from invcore._notes import log
+from invcore._common.errors import InputError
+from invcore._common.notes import log
 
 if TYPE_CHECKING:
     import polars as pl
@@ -34,11 +35,6 @@ def deliver(
 ) -> None:
     """`work(source, **options)` gives a table for each output. The first goes to standard output
     if it has no file."""
-    if isinstance(shared["threads"], int) and shared["threads"] > 0:
-        # Polars sizes its own pool once, on import.
-        os.environ.setdefault(
-            "POLARS_MAX_THREADS", str(min(shared["threads"], os.cpu_count() or 1))
-        )
     from invcore._tables.write import check_outputs, staged, write_table
 
     options = dict(shared)
@@ -47,6 +43,8 @@ def deliver(
     own = {name: options.pop(name) for name in ("rejects", "report") if name in options}
     options["columns"] = column_roles(options.pop("column"))
     inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
+    methods = options.get("methods", [options.get("method")])
+    inputs += [method.table for method in methods if isinstance(method, invcore.Levels)]
     if os.path.isdir(source):  # noqa: PTH112 (Path's own raises for a name that is too long)
         inputs += Path(source).glob("*.*")
     if inputs.count("-") > 1:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import invcore
 from invcore._cli.terminal import print_table, show
+from invcore._common.errors import InputError
+from invcore._common.notes import log
 from invcore._demo import network, retailer
-from invcore._errors import InputError
-from invcore._notes import log
 from invcore._tables.write import check_outputs, write_table
 
 _METHODS = ("auto", "pooled", "recommended", "standard", "current")

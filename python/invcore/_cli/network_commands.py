@@ -7,7 +7,7 @@ from typer import Option, Typer
 import invcore
 from invcore._cli.delivery import deliver
 from invcore._cli.options import Output, Report, as_number, option, reading_options, sharing
-from invcore._errors import InputError
+from invcore._common.errors import InputError
 
 app = Typer()
 

@@ -1,13 +1,14 @@
 """Groups of options that several commands share, each declared once as a function's arguments."""
 
 import inspect
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from typer import Option
 
-from invcore._errors import InputError, shown
+from invcore._common.errors import InputError, shown
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -27,9 +28,18 @@ def as_number(text: object) -> object:
     return int(number) if number.is_integer() else number
 
 
-def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
+def option(
+    help: str, metavar: str | None = None, *names: str, panel: str | None = None, **more: Any
+) -> Any:
     parser = as_number if metavar in _NUMERIC else None
-    return Option(*names, help=help, metavar=metavar, parser=parser, rich_help_panel=panel)
+    return Option(*names, help=help, metavar=metavar, parser=parser, rich_help_panel=panel, **more)
+
+
+def _limit_polars(threads: object) -> object:
+    """Polars sizes its own pool once, on import, so this must run before any command does."""
+    if isinstance(threads, int) and threads > 0:
+        os.environ.setdefault("POLARS_MAX_THREADS", str(min(threads, os.cpu_count() or 1)))
+    return threads
 
 
 Output = Annotated[
@@ -178,7 +188,8 @@ def reading_options(
         ),
     ] = True,
     threads: Annotated[
-        int | None, _running("How many threads to use; all cores by default.", "N")
+        int | None,
+        _running("How many threads to use; all cores by default.", "N", callback=_limit_polars),
     ] = None,
 ) -> None: ...
 
@@ -209,3 +220,16 @@ def column_roles(pairs: Sequence[str] | None) -> dict[str, str]:
                 f"--column names both {shown(roles[role])} and {shown(name)} for the {role}"
             )
     return roles
+
+
+def named_files(pairs: Sequence[str] | None) -> dict[str, str]:
+    files: dict[str, str] = {}
+    for pair in pairs or []:
+        name, _, file = pair.partition("=")
+        if not name.strip() or not file:
+            raise InputError(
+                f"--own-levels must be NAME=FILE, such as mine=levels.csv; got {shown(pair)}"
+            )
+        if files.setdefault(name.strip(), file) != file:
+            raise InputError(f"--own-levels gives two files the name {shown(name)}")
+    return files

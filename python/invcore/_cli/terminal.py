@@ -5,7 +5,7 @@ import logging
 import sys
 from typing import TYPE_CHECKING
 
-from invcore._display import draw_table, harmless
+from invcore._common.display import draw_table, harmless
 
 if TYPE_CHECKING:
     import polars as pl

@@ -10,9 +10,11 @@ from itertools import count
 from operator import getitem
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
-from invcore._errors import InputError, shown
-from invcore._extras import require_extra
+from invcore._common.errors import InputError, shown
+from invcore._common.extras import require_extra
+from invcore._common.spelling import AS_FLAGS, call_spelling, option
 
 #: Each task's arguments. One may be a handle that an engine gave, or a list of handles.
 Tasks = Sequence[Sequence[Any]]
@@ -95,7 +97,8 @@ class _Cluster(Engine):
     def _submit(self, function: Callable[..., Any], tasks: Tasks) -> list[Any]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            return [self.client.submit(function, *task, pure=False) for task in tasks]
+            call, name = (call_spelling, AS_FLAGS.get(), function), function.__name__
+            return [self.client.submit(*call, *task, key=f"{name}-{uuid4().hex}") for task in tasks]
 
     def results(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[Any]:
         import distributed
@@ -105,7 +108,7 @@ class _Cluster(Engine):
         except distributed.KilledWorker:
             raise InputError(
                 "a partition brought down several workers, perhaps for want of memory. "
-                "Try a smaller --partition-lines"
+                f"Try a smaller {option('partition_lines')}"
             ) from None
 
     def kept(

@@ -13,20 +13,20 @@ from typing import Any, NoReturn
 import numpy as np
 import polars as pl
 
-from invcore._errors import InputError
-from invcore._notes import captured, log
+from invcore._common.errors import InputError
+from invcore._common.notes import captured, log
 from invcore._partitions.engines import Engine
 from invcore._partitions.shards import Shard, Sold, arrange, shard_of
 from invcore._tables import dates, set_aside
 from invcore._tables.cells import Cells
+from invcore._tables.cleaning import Cleaned, clean
 from invcore._tables.frames import is_dask, is_path, to_polars
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import ROW, SAMPLE_ROWS, RawTable, collect, select
 from invcore._tables.sales import SalesTable, check_cut, open_sales
-from invcore._tables.sifting import Sifted, sift
 from invcore._tables.text import UnclearError
 
-#: Sifting a line takes about 200 bytes.
+#: Cleaning a line takes about 200 bytes.
 PARTITION_LINES = 4_000_000
 #: Every chunk has a piece for every shard, so smaller partitions are not made more than this many.
 _MOST_SMALL_PARTITIONS = 32
@@ -65,7 +65,7 @@ class _Reader:
 @dataclass(frozen=True)
 class _Summary:
     #: Without its lines.
-    sifted: Sifted
+    cleaned: Cleaned
     items: pl.DataFrame
     days: Any
     later_lines: int
@@ -151,25 +151,25 @@ def _shuffled(
     written = engine.results(_same, [(pieces[-1],) for pieces in dealt])
     reader = _with_date_order(reader, (day for days in written for day in days))
 
-    def sifted(sound_days: tuple[int, int]) -> tuple[list[Any], list[_Summary]]:
+    def cleaned(sound_days: tuple[int, int]) -> tuple[list[Any], list[_Summary]]:
         tasks = [
             (reader, [pieces[shard] for pieces in dealt], sound_days)
             for shard in range(reader.shards)
         ]
-        shards, summaries = zip(*engine.kept(_sift, tasks, 2), strict=True)
+        shards, summaries = zip(*engine.kept(_clean, tasks, 2), strict=True)
         return list(shards), list(engine.results(_same, [(one,) for one in summaries]))
 
-    # Only all days together show which are wild. Few files have any, so sifting twice is rare.
-    shards, summaries = sifted(_ANY_DAY)
-    by_day = pl.concat(one.sifted.by_day for one in summaries)
+    # Only all days together show which are outliers. Few files have any, so few are cleaned twice.
+    shards, summaries = cleaned(_ANY_DAY)
+    by_day = pl.concat(one.cleaned.by_day for one in summaries)
     sound_days = set_aside.sound_days(by_day)
     if not by_day["day"].to_physical().is_between(*sound_days).all():
-        shards, summaries = sifted(sound_days)
+        shards, summaries = cleaned(sound_days)
     _relay(note for one in summaries for note in one.notes)
     items = pl.concat(
         one.items.with_columns(shard=pl.lit(at, pl.Int32)) for at, one in enumerate(summaries)
     )
-    sales = opened.concluded(items, [one.sifted for one in summaries], rows)
+    sales = opened.concluded(items, [one.cleaned for one in summaries], rows)
     if (before := reader.request.before) is not None:
         first = date.fromordinal(date(1970, 1, 1).toordinal() + sound_days[0])
         check_cut(sales.name, before, first, sum(one.later_lines for one in summaries))
@@ -211,7 +211,7 @@ def _deal(reader: _Reader, chunk: Any, rows_before: int | None) -> list[Any]:
     return [*(pieces.get((at,), chunk.clear()) for at in range(reader.shards)), written]
 
 
-def _sift(
+def _clean(
     reader: _Reader, pieces: list[pl.DataFrame], sound_days: tuple[int, int]
 ) -> tuple[Shard, _Summary]:
     frame = pl.concat(
@@ -220,12 +220,12 @@ def _sift(
         rechunk=True,
     )
     with captured() as notes:
-        sifted = sift(reader.cells(frame), is_wide=reader.is_wide, sound_days=sound_days)
-    lines, before = sifted.lines, reader.request.before
+        cleaned = clean(reader.cells(frame), is_wide=reader.is_wide, sound_days=sound_days)
+    lines, before = cleaned.lines, reader.request.before
     earlier = lines if before is None else lines.filter(pl.col("date").cast(pl.Date) < before)
     shard, items, days = shard_of(earlier)
-    rejects = sifted.rejects if reader.request.rejects else sifted.rejects.clear()
-    brief = replace(sifted, lines=lines.clear(), rejects=rejects)
+    rejects = cleaned.rejects if reader.request.rejects else cleaned.rejects.clear()
+    brief = replace(cleaned, lines=lines.clear(), rejects=rejects)
     return shard, _Summary(brief, items, days, lines.height - earlier.height, notes)
 
 

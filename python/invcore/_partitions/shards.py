@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from invcore import _core
-from invcore._buffers import Integers, SalesBuffers
+from invcore._common.buffers import Integers, SalesBuffers
 from invcore._partitions.engines import Engine
 from invcore._tables.sales import SalesLines
 from invcore._tables.set_aside import lines_by_day
@@ -64,7 +64,7 @@ def arrange(sales: SalesLines) -> Sold:
 def shard_of(lines: pl.DataFrame) -> tuple[Shard, pl.DataFrame, NDArray[np.int32]]:
     """With its items, sorted and each with the number of its `lines`; and its days."""
     keys = [name for name in ("sku", "location") if name in lines.columns]
-    # Looking codes up is the dear part, so it is done once: for the first line of each item.
+    # Looking codes up is expensive, so it is done once: for the first line of each item.
     places = lines.select(keys).with_row_index("place")
     firsts = places.select(pl.first("place").over(keys)).to_series().to_numpy()
     leading = np.flatnonzero(firsts == np.arange(len(firsts), dtype=np.uint32))

@@ -1,77 +1,55 @@
-"""Reads a run's inputs and brings them into the kernels' form."""
+"""Reads a run's sales and other inputs, and runs kernels on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 import polars as pl
 
 from invcore import _core
-from invcore._arguments import run_with, seed_of, whole
-from invcore._catalogue import KEYS, Catalogue, seeds_by_key
-from invcore._errors import InputError, counted, listed, one_of
-from invcore._notes import captured, log
+from invcore._common.arguments import run_with, whole
+from invcore._common.errors import InputError, counted, listed
+from invcore._common.notes import captured, log
+from invcore._common.progress import showing
+from invcore._common.spelling import column_option
+from invcore._partitions.all_reduce import Kernel, Table, on_catalogue
+from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.engines import Engine, engine_for
 from invcore._partitions.reading import Request, read_sold
-from invcore._partitions.shards import arrange
-from invcore._planning import settings as item_settings
-from invcore._planning.options import PlanOptions, item_defaults
-from invcore._planning.policies import ORDER_WINDOW, POLICIES, REORDER, Policy, foreign_settings
-from invcore._planning.rounds import Kernel, Table, on_catalogue
-from invcore._progress import showing
+from invcore._planning.items import ItemOptions, Items
+from invcore._planning.options import PlanOptions
+from invcore._planning.policies import ORDER_WINDOW, Policy
 from invcore._tables.frames import is_dask
-from invcore._tables.options import ReadOptions, check_options
+from invcore._tables.keys import KEYS, KnownItems
+from invcore._tables.options import ReadOptions
 from invcore._tables.sales import SalesLines
-from invcore._tables.side_tables import read_exclusions, read_items
-from invcore._tables.write import check_outputs
+from invcore._tables.side_tables import read_exclusions
 
-COSTS = ("order_cost", "holding_cost", "waste_cost")
+#: A period's total is no order line, so it can be served in part.
+_SPLIT_LINES = pl.lit(_core.LINES.index("split"), pl.Float64)
 
 
 @dataclass(frozen=True)
-class Job:
+class Job(Items):
+    """Items with their order lines. `settings` and `catalogue` list them in the same order."""
+
     catalogue: Catalogue
-    #: One row per item of the catalogue.
-    settings: pl.DataFrame
-    #: The settings for which the items table has a column.
-    columns: frozenset[str]
-    options: PlanOptions
-    policy: Policy
+    #: Further inputs of the kernels, by name. Each is sorted by the number of its rows' `item`.
+    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
 
     @property
     def sales(self) -> SalesLines:
         """With a row per item, and not per line."""
         return self.catalogue.sold.sales
 
-    def policy_of(self, method: str) -> Policy:
-        """The thesis's formulas, and reorder points with nothing else, are the default policy's."""
-        own = method != "current" or self.policy.columns <= self.columns
-        return self.policy if own and method not in _core.FORMULAS else REORDER
-
-    def under(self, method: str, settings: pl.DataFrame | None = None) -> pl.DataFrame:
-        """The settings as the kernels hold them, under the method's policy."""
-        policy, settings = self.policy_of(method), self.settings if settings is None else settings
-        code = pl.lit(_core.POLICIES.index(policy.name))
-        return settings.with_columns(policy=code, **policy.held_as)
-
-    def run(self, method: str, kernel: Kernel) -> Table:
-        with showing(method, wanted=self.options.get("progress", False)) as progress:
+    def run(self, label: str, kernel: Kernel, policy: Policy | None = None) -> Table:
+        """`label` names the work while its progress is shown."""
+        with showing(label, wanted=self.options.get("progress", False)) as progress:
             run = run_with(self.options.get("threads"), progress)
-            return on_catalogue(self.catalogue, self.under(method), kernel, run)
-
-    def with_settings(self, **values: Any) -> "Job":
-        return replace(self, settings=self.settings.with_columns(**values))
-
-    def require_inputs_of(self, method: str) -> None:
-        if method == "current" and not self.policy_of(method).columns <= self.columns:
-            wanted = " and ".join(f"a {name} column" for name in sorted(self.policy.columns))
-            raise InputError(f"the method 'current' needs an items table with {wanted}")
-
-    def gives(self, *settings: str) -> bool:
-        """Whether any item has a value for any of these."""
-        return any(self.settings[name].is_not_null().any() for name in settings)
+            settings = self.under(policy or self.policy)
+            return on_catalogue(self.catalogue, settings, self.tables, kernel, run)
 
     def write_rejects(self) -> None:
         self.sales.write_rejects(self.options.get("rejects"))
@@ -104,80 +82,38 @@ def prepare(
     before: date | None = None,
     engine: Engine | None = None,
 ) -> Job:
-    """Checks the options first, so that a slip in one costs no wait."""
-    check_options(options, list(PlanOptions.__annotations__))
-    defaults = item_defaults(fill_rate, options)
-    policy = POLICIES[one_of("policy", options.get("policy", "reorder"), list(POLICIES))]
-    unread = foreign_settings(policy)
-    for name in sorted(name for name in unread if defaults[name]):
-        raise InputError(f"{name} does not apply to the policy {policy.name!r}")
-    seed = seed_of(options.get("seed", 0))
-    run_with(options.get("threads"))
-    exclude = options.get("exclude")
-    check_outputs([options.get("rejects")], [sales, items, exclude])
-    size = options.get("partition_lines")
+    """Lines dated `before` or later are left out."""
+    asked, size = ItemOptions(fill_rate, options), options.get("partition_lines")
     reading: Any = {
         name: value for name, value in options.items() if name in ReadOptions.__annotations__
     }
     request = Request(
         reading,
-        due_dates=policy is ORDER_WINDOW,
+        due_dates=asked.policy is ORDER_WINDOW,
         before=before,
         rejects=options.get("rejects") is not None,
         partition_lines=None if size is None else whole("partition_lines", size, 1, 10**9),
     )
-    sold = (
-        arrange(sales)
-        if isinstance(sales, SalesLines)
-        else read_sold(sales, request, engine or Engine())
-    )
-    lines = sold.sales
-    table = None if items is None else read_items(items, lines, options, unread)
-    catalogue = Catalogue.of(sold, None if table is None else table.frame.select(KEYS))
-    if exclude is not None:
-        catalogue = _excluding(catalogue, exclude, lines, options)
-    settings = item_settings.resolve(catalogue, table, defaults, lines.content)
-    if (settings["lead_time_sd"] > 0).any():
-        settings = settings.with_columns(seeds_by_key(settings.select(KEYS), seed))
-    columns = frozenset(table.frame.columns if table else ())
-    job = Job(catalogue, settings, columns, options, policy)
-    if policy.name == "perishable":
-        _check_perishable(job)
-    if policy is ORDER_WINDOW:
-        _check_order_window(job)
-    return job
-
-
-def _check_order_window(job: Job) -> None:
-    if not job.catalogue.sold.has_due_dates:
+    sold = read_sold(sales, request, engine or Engine())
+    if asked.policy is ORDER_WINDOW and not sold.has_due_dates:
         raise InputError(
-            f"{job.sales.name}: the policy 'order-window' needs a due_date column, and none was "
-            "recognised. Name it with --column due_date=NAME"
+            f"{sold.sales.name}: the policy 'order-window' needs a due_date column, and none was "
+            f"recognised. Name it with {column_option('due_date')}"
         )
-    if job.gives("shelf_life"):
-        raise InputError(
-            "the policy 'order-window' takes no shelf_life, since expiry could break a promise. "
-            "To plan without the items table's, say --column shelf_life=none"
-        )
-
-
-def _check_perishable(job: Job) -> None:
-    if not job.gives("shelf_life"):
-        raise InputError(
-            "the policy 'perishable' needs --shelf-life, or a shelf_life column in the items table"
-        )
-    if (job.settings["shortage"] != _core.SHORTAGES.index("lost")).any():
-        raise InputError("the policy 'perishable' needs shortage 'lost': its customers do not wait")
-    if keeping := job.settings["shelf_life"].null_count():
-        log.warning(f"{counted(keeping, 'item')} with no shelf_life, planned as goods that keep")
-    if missing := [name for name in COSTS if not job.gives(name)]:
-        log.info(f"no {' or '.join(missing)} given, so taken as 0")
+    known = KnownItems.of(sold.sales.name, sold.sales.frame)
+    resolved = asked.resolve(known, asked.read_table(items, known))
+    if sold.sales.totals:
+        resolved = resolved.with_settings(lines=_SPLIT_LINES)
+    catalogue = Catalogue.of(sold, resolved.settings.select(KEYS))
+    if (exclude := options.get("exclude")) is not None:
+        catalogue = _excluding(catalogue, exclude, known, options)
+    return Job(**vars(resolved), catalogue=catalogue)
 
 
 def _excluding(
-    catalogue: Catalogue, source: Any, lines: SalesLines, options: PlanOptions
+    catalogue: Catalogue, source: Any, known: KnownItems, options: PlanOptions
 ) -> Catalogue:
-    periods = read_exclusions(source, lines, options)
+    periods = read_exclusions(source, known, options)
     log.info(f"{periods.name}: {counted(periods.frame.height, 'period')} left out of fitting")
     for name in KEYS:
         codes = periods.frame[name].drop_nulls().unique(maintain_order=True)

@@ -2,13 +2,9 @@
 
 from typing import Any, Literal
 
-from invcore import _core
 from invcore._tables.fields import FIELDS
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import FilePath
-
-METHODS = ("auto", "pooled", "exact", "current", *_core.FORMULAS)
-DEFAULT_METHOD = "auto"
 
 
 class ForecastOptions(ReadOptions, total=False):

@@ -1,6 +1,6 @@
 """The table of policies: how each one's parameters are named, and what it needs."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import polars as pl
@@ -23,6 +23,11 @@ class Policy:
     settings: frozenset[str] = frozenset()
     #: Expected measures that it adds to a plan.
     measures: tuple[str, ...] = ()
+
+    def given_by(self, columns: Collection[str]) -> "Policy | None":
+        """The policy that a table with these columns has the parameters of: this one if it can,
+        or else the default."""
+        return next((one for one in (self, REORDER) if one.columns.issubset(columns)), None)
 
 
 _ALL = (

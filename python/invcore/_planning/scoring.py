@@ -75,6 +75,13 @@ def summary(tallies: pl.DataFrame, baseline: pl.DataFrame | None = None) -> pl.D
     )
 
 
+def by_pattern(tallies: pl.DataFrame) -> pl.DataFrame:
+    """For tallies that have the `pattern` of each item's line sizes."""
+    fill_rate = _share("units_served", "units_demanded", pl.sum)
+    groups = tallies.group_by("method", "pattern").agg(items=pl.len(), fill_rate=fill_rate)
+    return groups.drop_nulls().sort("pattern", descending=True)
+
+
 def _performance_ratio(tallies: pl.DataFrame, baseline: pl.DataFrame) -> float | None:
     """Per cent more stock for each point more fill rate, on the items that both scored.
     None with no gain, where a ratio would flatter the worse method."""

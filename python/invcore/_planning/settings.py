@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import polars as pl
 
-from invcore import _core
-from invcore._buffers import Arguments, Floats
-from invcore._catalogue import KEYS, Catalogue, only_by
-from invcore._errors import InputError, counted, listed, shown
-from invcore._notes import log
+from invcore._common.errors import InputError, counted, listed, shown
+from invcore._common.notes import log
+from invcore._common.spelling import column_option
+from invcore._tables.keys import KEYS, KnownItems, only_by
 from invcore._tables.side_tables import SideTable
 
 STOCK = ("on_hand", "on_order", "backorders")
@@ -18,18 +16,15 @@ _CHEAPEST = 1e-3
 
 
 def resolve(
-    catalogue: Catalogue,
-    items: SideTable | None,
-    defaults: Mapping[str, float | None],
-    content: str,
+    known: KnownItems, items: SideTable | None, defaults: Mapping[str, float | None]
 ) -> pl.DataFrame:
-    """One row per item of the catalogue, with `conflicting` where its rows disagree."""
-    settings = catalogue.items.with_columns(conflicting=False)
+    """One row per known or listed item, with `conflicting` where its rows disagree."""
+    settings = known.with_listed(items.frame if items else None).with_columns(conflicting=False)
     given = []
     if items is not None:
-        _report_unmatched(catalogue, items, content)
+        _report_unmatched(known, items)
         rows = _without_duplicates(items)
-        _refuse_shared_stock(catalogue, items.name, rows)
+        _refuse_shared_stock(settings, items.name, rows)
         given = [name for name in defaults if name in rows.columns]
         for keys in (KEYS, ["sku"]):
             own = rows.filter(only_by(keys)).select(*keys, *given, own_conflict="conflicting")
@@ -43,8 +38,6 @@ def resolve(
         )
         for name, default in defaults.items()
     }
-    if catalogue.sold.sales.totals:
-        values["lines"] = pl.lit(_core.LINES.index("split"), pl.Float64)
     resolved = settings.select(*KEYS, "conflicting", **values)
     return resolved.with_columns(
         relative_cost=_relative_cost(items),
@@ -61,18 +54,6 @@ def _relative_cost(items: SideTable | None) -> pl.Expr:
     costs = items.frame["unit_cost"]
     typical = costs.filter(costs > 0).median() or 1.0
     return (pl.col("unit_cost") / typical).fill_null(1.0).clip(lower_bound=_CHEAPEST)
-
-
-def as_arguments(settings: pl.DataFrame) -> Arguments:
-    """A column with one value throughout is passed as that value, and an empty one not at all."""
-
-    def values(column: pl.Series) -> float | Floats:
-        if column.has_nulls() or column.min() != column.max():
-            return np.ascontiguousarray(column.cast(pl.Float64).to_numpy())
-        return float(column[0])
-
-    filled = (one for one in settings if one.dtype.is_numeric() and one.null_count() < one.len())
-    return settings.height, {column.name: values(column) for column in filled}
 
 
 def _without_duplicates(items: SideTable) -> pl.DataFrame:
@@ -98,8 +79,8 @@ def _without_duplicates(items: SideTable) -> pl.DataFrame:
     return rows
 
 
-def _report_unmatched(catalogue: Catalogue, items: SideTable, content: str) -> None:
-    sold = catalogue.items.filter(catalogue.line_counts > 0)
+def _report_unmatched(known: KnownItems, items: SideTable) -> None:
+    sold, content = known.keys, known.content
     by_item, by_sku = items.frame.filter(only_by(KEYS)), items.frame.filter(only_by(["sku"]))
     unmatched = pl.concat(
         [by_item.join(sold, on=KEYS, how="anti"), by_sku.join(sold, on="sku", how="anti")]
@@ -132,20 +113,18 @@ def _near_miss(unmatched: pl.DataFrame, unlisted: pl.DataFrame) -> str:
     return f". Case and leading zeros count: {shown(listed_code)} is not {shown(sold_code)}"
 
 
-def _refuse_shared_stock(catalogue: Catalogue, name: str, rows: pl.DataFrame) -> None:
+def _refuse_shared_stock(keys: pl.DataFrame, name: str, rows: pl.DataFrame) -> None:
     for column in (column for column in STOCK if column in rows.columns):
-        refuse_without_location(catalogue, name, rows.filter(pl.col(column).is_not_null()), column)
+        refuse_without_location(keys, name, rows.filter(pl.col(column).is_not_null()), column)
 
 
-def refuse_without_location(
-    catalogue: Catalogue, name: str, rows: pl.DataFrame, column: str
-) -> None:
+def refuse_without_location(keys: pl.DataFrame, name: str, rows: pl.DataFrame, column: str) -> None:
     """Units, unlike settings, cannot hold for every location of a SKU at once."""
-    spread = catalogue.items.filter(pl.col("sku").is_duplicated())
+    spread = keys.filter(pl.col("sku").is_duplicated())
     shared = rows.filter(only_by(["sku"])).join(spread, on="sku", how="semi").sort("row")
     if shared.height:
         raise InputError(
             f"{name}, row {shared['row'][0]}: {column} needs a location, since "
             f"{shown(shared['sku'][0])} has several. "
-            "To plan them as one, say --column location=none"
+            f"To plan them as one, say {column_option('location', 'none')}"
         )

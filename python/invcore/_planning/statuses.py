@@ -6,13 +6,13 @@ import polars as pl
 from numpy.typing import NDArray
 
 from invcore import _core
-from invcore._errors import counted
-from invcore._notes import log
+from invcore._common.errors import counted
+from invcore._common.notes import log
 
 MEANINGS = {
     "no_sales": "no sales to fit on",
     "short_history": "too little history to calibrate, so the level rests on the forecast",
-    "no_reorder_point": "the items table gives no reorder point",
+    "no_reorder_point": "no reorder point was given",
     "not_applicable": (
         "the power method holds only where review period and lead time are equal, "
         "for targets of 80, 90, 95 and 99%"
@@ -33,6 +33,11 @@ MEANINGS = {
 def names(codes: NDArray[Any], conflicting: pl.Series) -> pl.Series:
     status = pl.Series("status", _core.STATUSES).gather(codes)
     return status.set(conflicting & (status == "ok"), "duplicate_rows")
+
+
+def meaning() -> pl.Expr:
+    """Of each row's `status`; null for "ok"."""
+    return pl.col("status").replace_strict(MEANINGS, default=None)
 
 
 def report(method: str, statuses: pl.Series) -> None:

@@ -3,8 +3,8 @@
 import html
 from typing import Any
 
-from invcore._display import harmless
-from invcore._extras import require_extra
+from invcore._common.display import harmless
+from invcore._common.extras import require_extra
 
 #: Okabe and Ito's, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#6B6B6B")

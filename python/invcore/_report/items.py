@@ -7,22 +7,18 @@ from typing import Any
 
 import polars as pl
 
-from invcore._planning import statuses
+from invcore import _core
 from invcore._report.charts import item_series
-from invcore._report.evidence import Evidence
+from invcore._report.content import Evidence, Traces
 from invcore._report.page import as_json
 
 #: Plotly itself takes 5 MB of a page that must stay under 15.
 _TABLE_BYTES = 5_500_000
 _CHART_BYTES = 3_500_000
-_CHARTED_ITEMS = 5_000
-_CHARTED_DAYS = 2_000_000
 _LONGEST_CODE = 200
-#: An item is flagged when it misses this many times what its target allows, or wastes this share.
-_SHORT_FACTOR = 2
-_WASTE_SHARE = 0.1
 #: They hold for many items at once, or for none that matters.
 _QUIET_STATUSES = ("ok", "no_sales", "short_history", "unreachable")
+_NO_REASON = _core.ATTENTIONS.index("nothing")
 _HEADINGS = {
     "sku": ("SKU", "text"),
     "location": ("Location", "text"),
@@ -78,43 +74,31 @@ def _rows(evidence: Evidence | None, plan: pl.DataFrame | None) -> pl.DataFrame:
         assert plan is not None
         return plan.drop("fill_rate", "mean_stock")
     missed = pl.col("units_demanded") - pl.col("units_served")
-    rows = evidence.replays[evidence.method].tallies.with_columns(
+    rows = evidence.items.with_columns(
         fill_rate=(1 - missed / pl.col("units_demanded")).fill_nan(None),
-        reorder_point=pl.col("reorder_point").fill_nan(None),
         units_missed=missed,
         stock_value=pl.col("mean_stock") * pl.col("unit_cost"),
-        note=pl.col("status").replace_strict(statuses.MEANINGS, default=""),
     )
     return rows if plan is None else rows.with_columns(plan.drop("fill_rate", "mean_stock"))
 
 
 def _ranked(rows: pl.DataFrame) -> pl.DataFrame:
+    """First the items whose status needs a decision, then by the reason that their replay gave."""
     troubled = ~pl.col("status").is_in(_QUIET_STATUSES)
-    reasons = [(troubled, pl.col("status").str.replace_all("_", " "), pl.lit(0))]
-    weight = pl.col("reorder_point")
-    if "units_missed" in rows.columns:
-        weight = pl.col("units_demanded")
-        allowed, missed, wasted = (
-            weight * (1 - pl.col("target_fill_rate")),
-            pl.col("units_missed"),
-            pl.col("units_wasted"),
-        )
-        reasons += [
-            (missed > _SHORT_FACTOR * allowed, pl.lit("far below target"), missed - allowed),
-            (wasted > _WASTE_SHARE * pl.col("units_received"), pl.lit("much waste"), wasted),
-            (
-                (weight == 0) & (pl.col("mean_stock") > 0),
-                pl.lit("stock but no sales"),
-                pl.col("mean_stock"),
-            ),
-        ]
-    rows = rows.with_row_index("item").with_columns(
-        attention=pl.coalesce(pl.when(test).then(words) for test, words, _ in reasons),
-        kind=pl.coalesce(pl.when(test).then(place) for place, (test, _, _) in enumerate(reasons)),
-        size=pl.coalesce(*(pl.when(test).then(size) for test, _, size in reasons), weight),
-        weight=weight,
+    if "attention" not in rows.columns:
+        rows = rows.with_columns(attention=_NO_REASON, attention_amount="reorder_point")
+    words = {code: name.replace("_", " ") for code, name in enumerate(_core.ATTENTIONS)}
+    reason = pl.when(pl.col("attention") != _NO_REASON).then(
+        pl.col("attention").replace_strict(words)
     )
-    return rows.sort("kind", "size", "item", descending=[False, True, False], nulls_last=True)
+    rows = rows.with_row_index("item").with_columns(
+        attention=pl.when(troubled)
+        .then(pl.col("status").str.replace_all("_", " "))
+        .otherwise(reason),
+        rank=pl.when(troubled).then(-1).otherwise(pl.col("attention").cast(pl.Int8)),
+        amount=pl.when(troubled).then(0).otherwise("attention_amount"),
+    )
+    return rows.sort("rank", "amount", "item", descending=[False, True, False], nulls_last=True)
 
 
 def _says_something(name: str, values: pl.Series) -> bool:
@@ -144,11 +128,13 @@ def _coded(texts: pl.Series) -> dict[str, Any]:
 
 def _charts(evidence: Evidence, rows: pl.DataFrame) -> tuple[str, int]:
     """By row, packed; and how many. The first rows have them, and the best sellers."""
-    days = evidence.job.catalogue.last_day + 1 - evidence.protocol.warmup
-    by_sales = 3 * pl.col("weight").rank("ordinal", descending=True)
+    traces = evidence.traces
+    by_sales = 3 * pl.col("units_demanded").rank("ordinal", descending=True)
     chosen = rows.with_row_index("row").sort(pl.min_horizontal("row", by_sales), "row")
-    chosen = chosen.head(min(_CHARTED_ITEMS, _CHARTED_DAYS // days))
-    series = item_series(evidence.traces(chosen["item"].to_list()))
+    drawable = pl.col("item").is_in(traces.days["item"].unique().implode()) | (pl.col("days") == 0)
+    chosen = chosen.filter(drawable).head(evidence.chart_limit)
+    wanted = pl.col("item").is_in(chosen["item"].implode())
+    series = item_series(Traces(traces.days.filter(wanted), traces.sizes.filter(wanted)))
     charts = [(row, series.get(item, {})) for row, item in chosen["row", "item"].rows()]
     while (
         len(packed := base64.b64encode(gzip.compress(as_json(dict(charts)).encode(), 6, mtime=0)))

@@ -8,8 +8,8 @@ from importlib.resources import files
 from typing import Any
 
 from invcore import _core
-from invcore._display import cell_text, harmless
-from invcore._extras import require_extra
+from invcore._common.display import cell_text, harmless
+from invcore._common.extras import require_extra
 from invcore._report.figures import Figure
 from invcore._tables.write import check_outputs, staged
 

@@ -6,11 +6,9 @@ from pathlib import PurePath
 
 import polars as pl
 
-from invcore._planning import scoring
-from invcore._planning.job import Job
-from invcore._report import words
-from invcore._report.charts import Charts, sizes_figure, stock_figure
-from invcore._report.evidence import Evidence
+from invcore._report import charts, words
+from invcore._report.content import Evidence, Source
+from invcore._report.figures import Figure
 from invcore._report.items import item_table
 from invcore._report.page import write_page
 
@@ -27,49 +25,54 @@ _COLUMNS = {
 }
 
 
-def write_report(
+def write_sales_report(
     path: str | os.PathLike[str],
-    job: Job,
+    source: Source,
     evidence: Evidence | None,
-    plan: tuple[pl.DataFrame, date] | None = None,
+    plan: tuple[pl.DataFrame, date] | None,
 ) -> None:
     """A plan whose history is too short for a back-test has no evidence."""
-    catalogue, (table, today) = job.catalogue, plan or (None, None)
-    method = (
-        evidence.method if evidence is not None else "" if table is None else table["method"][0]
-    )
-    settings = [("Policy", job.policy.name), ("Method", method), *words.settings_used(job)]
-    settings += [("Periods left out of fitting", "yes")] * any(catalogue.calendars)
+    table, today = plan or (None, None)
+    settings = [("Policy", source.policy), ("Method", source.method), *words.settings_used(source)]
+    settings += [("Periods left out of fitting", "yes")] * source.has_exclusions
     figures, summary = {}, None
     if evidence is not None:
-        charts, protocol = Charts(evidence), evidence.protocol
-        figures = {"tradeoff": charts.tradeoff(), "weeks": charts.weeks()}
-        figures |= {} if job.sales.totals else {"patterns": charts.patterns()}
-        figures |= {"waste": charts.waste()} if job.gives("shelf_life") else {}
-        figures |= {"stock": stock_figure(None), "sizes": sizes_figure(None)}
-        summary = pl.concat(scoring.summary(one.tallies) for one in evidence.replays.values())
+        figures, summary = _figures(source, evidence), evidence.summary
         settings += [
-            ("Days of warm-up", f"{protocol.warmup:,}"),
-            ("Days between refits", f"{protocol.refit or 'never'}"),
+            ("Days of warm-up", f"{evidence.warmup:,}"),
+            ("Days between refits", f"{evidence.refit or 'never'}"),
         ]
     items = item_table(evidence, table)
     write_page(
         path,
         "sales.html",
         figures,
-        {"items": items.data, "firstDate": catalogue.first_date.isoformat()},
-        source=PurePath(job.sales.name).name,
+        {"items": items.data, "firstDate": source.first_date.isoformat()},
+        source=PurePath(source.name).name,
         today=today,
         evidence=evidence,
-        dates=(catalogue.first_date, catalogue.date_of(catalogue.last_day)),
-        findings=words.findings(evidence, table),
+        dates=(source.first_date, source.last_date),
+        findings=words.findings(source, evidence, table),
         summary=summary,
         headings={
             name: text for name, text in _COLUMNS.items() if summary is not None and name in summary
         },
         items=items,
-        lines=int(catalogue.line_counts.sum()),
-        totals=job.sales.totals,
-        set_aside=job.sales.set_aside.rows(named=True),
+        lines=source.lines,
+        totals=source.totals,
+        set_aside=source.set_aside.rows(named=True),
         settings=settings,
     )
+
+
+def _figures(source: Source, evidence: Evidence) -> dict[str, Figure]:
+    figures = {
+        "tradeoff": charts.tradeoff_figure(evidence.curve, evidence.target),
+        "weeks": charts.weeks_figure(evidence.weeks, evidence.target),
+    }
+    if not source.totals:
+        figures["patterns"] = charts.patterns_figure(evidence.by_pattern, evidence.target)
+    if source.gives("shelf_life"):
+        figures["waste"] = charts.waste_figure(evidence.weeks)
+    # The page's script fills these two with whichever item is selected.
+    return figures | {"stock": charts.stock_figure(None), "sizes": charts.sizes_figure(None)}

@@ -2,11 +2,8 @@
 
 import polars as pl
 
-from invcore._errors import counted
-from invcore._planning import scoring
-from invcore._planning.job import Job
-from invcore._planning.statuses import MEANINGS
-from invcore._report.evidence import Evidence
+from invcore._common.errors import counted
+from invcore._report.content import Evidence, Source
 from invcore._report.page import Findings
 from invcore._tables.fields import FIELDS, Choice, Share
 
@@ -49,14 +46,14 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:.1f}"
 
 
-def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
+def findings(source: Source, evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
     cards: list[tuple[str, str, str]] = []
     sentences: list[str] = []
-    if evidence is None or not evidence.replays[evidence.method].tallies["units_demanded"].sum():
+    if evidence is None or not evidence.items["units_demanded"].sum():
         headline, sentences = _why_untested(evidence)
     else:
-        tallies = evidence.replays[evidence.method].tallies
-        own, target = scoring.summary(tallies).row(0, named=True), evidence.target
+        tallies = evidence.items
+        own, target = evidence.summary.row(0, named=True), evidence.target
         headline = f"Asked for {asked(target)}, delivered {share(own['fill_rate'])}."
         varied = (
             "on average; items differ"
@@ -87,7 +84,7 @@ def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
                     f"{own['units_wasted']:,} units",
                 )
             )
-        sentences += _against_baseline(evidence)
+        sentences += _against_baseline(source, evidence)
     if plan is not None and "order_now" in plan.columns:
         ordering = int((plan["order_now"] > 0).sum())
         cards.append(
@@ -102,26 +99,24 @@ def findings(evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
 
 def _why_untested(evidence: Evidence | None) -> tuple[str, list[str]]:
     if evidence is not None:
-        found = set(evidence.replays[evidence.method].tallies["status"])
-        if causes := sorted(found & {"no_reorder_point", "not_applicable", "too_large"}):
-            reasons = [f"{MEANINGS[cause][0].upper()}{MEANINGS[cause][1:]}." for cause in causes]
+        no_level = pl.col("status").is_in(["no_reorder_point", "not_applicable", "too_large"])
+        if causes := evidence.items.filter(no_level)["note"].unique().sort().to_list():
+            reasons = [f"{cause[0].upper()}{cause[1:]}." for cause in causes]
             return f"The method {evidence.method} gave no levels to test.", reasons
     reason = "No demand was left to replay after the warm-up, so nothing here is proven."
     return "Too little history to test these reorder points.", [reason]
 
 
-def _against_baseline(evidence: Evidence) -> list[str]:
-    pair = [evidence.replays[name].tallies for name in (evidence.method, evidence.baseline)]
-    both = (pair[0]["days"] > 0) & (pair[1]["days"] > 0)
-    if not pair[0].filter(both)["units_demanded"].sum():
+def _against_baseline(source: Source, evidence: Evidence) -> list[str]:
+    own, base = evidence.head_to_head.rows(named=True)
+    if not own["units_demanded"]:
         return []
-    own, base = (scoring.summary(tallies.filter(both)).row(0, named=True) for tallies in pair)
     measure = "stock_value" if own.get("stock_value") and base.get("stock_value") else "mean_stock"
     name, points = _BASELINES[evidence.baseline], 100 * (own["fill_rate"] - base["fill_rate"])
     insurance = ("min_safety_stock", "fixed_safety_stock", "fixed_reorder_point")
-    if evidence.baseline != "current" and evidence.job.gives(*insurance):
+    if evidence.baseline != "current" and source.gives(*insurance):
         name += ", with your insurance stock,"
-    everywhere = both.sum() == (pair[0]["days"] > 0).sum()
+    everywhere = own["items"] == evidence.summary["items"][0]
     held = (
         f"stock worth {amount(base[measure])}"
         if measure == "stock_value"
@@ -134,22 +129,23 @@ def _against_baseline(evidence: Evidence) -> list[str]:
     )
     by_value = " by value" * (measure == "stock_value")
     stock = f", with {_against(own[measure] / base[measure])}{by_value}" if base[measure] else ""
-    scope = "" if everywhere else f", for the {counted(int(both.sum()), 'item')} that both cover"
+    scope = "" if everywhere else f", for the {counted(own['items'], 'item')} that both cover"
     sentences = [
         f"On the same sales{scope}, {name} delivered {share(base['fill_rate'])} with {held}.",
         f"The method {evidence.method} delivers {service}{stock}.",
     ]
-    curve, _ = evidence.curve
     same_target = pl.col("target_fill_rate").fill_null(evidence.target) == evidence.target
-    needed = curve.filter(same_target, method=evidence.baseline)["relative_stock"].drop_nulls()
+    needed = evidence.curve.filter(same_target, method=evidence.baseline)[
+        "relative_stock"
+    ].drop_nulls()
     if everywhere and needed.len() and abs(points) >= 0.05:
         sentences.append(
             f"Set to deliver the same {share(base['fill_rate'])}, "
             f"it would hold {_against(1 / needed[0])}."
         )
-    if by_value and evidence.method == "auto" and pair[0]["unit_cost"].n_unique() > 1:
+    if by_value and evidence.method == "auto" and evidence.items["unit_cost"].n_unique() > 1:
         sentences.append(
-            "It treats cheap and dear items alike; the method pooled weighs their costs."
+            "It treats cheap and costly items alike; the method pooled weighs their costs."
         )
     return sentences
 
@@ -162,11 +158,11 @@ def _against(ratio: float) -> str:
     return f"{abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} stock"
 
 
-def settings_used(job: Job) -> list[tuple[str, str]]:
+def settings_used(source: Source) -> list[tuple[str, str]]:
     """A setting that differs between items is given as its range."""
     rows = []
     for name, heading in _SETTINGS.items():
-        values, field = job.settings[name].drop_nulls().unique().sort(), FIELDS[name]
+        values, field = source.settings[name].drop_nulls().unique().sort(), FIELDS[name]
         if values.is_empty():
             continue
         if isinstance(field, Choice):
@@ -177,6 +173,6 @@ def settings_used(job: Job) -> list[tuple[str, str]]:
                 asked(end) if isinstance(field, Share) else f"{end:,.10g}" for end in ends
             )
         rows.append(
-            (heading, text + ", by item" * (values.len() > 1 or job.settings[name].has_nulls()))
+            (heading, text + ", by item" * (values.len() > 1 or source.settings[name].has_nulls()))
         )
     return rows

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from invcore._errors import InputError, shown
+from invcore._common.errors import InputError, shown
+from invcore._common.spelling import option
 from invcore._tables import dates, numerals
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import OVERFLOW, ROW, RawTable
@@ -65,7 +66,8 @@ class Cells:
             index = foreign.arg_true()[0]
             cause = (
                 f"the file is not UTF-8, so {shown(codes[index])} may be misread. Name its code "
-                "page with --encoding: cp1252 for Western Europe, cp1250 for Central Europe"
+                f"page with {option('encoding', 'cp1252')} for Western Europe, or cp1250 for "
+                "Central Europe"
             )
             raise self.error(role, index, cause)
         return codes

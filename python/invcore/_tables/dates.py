@@ -5,8 +5,9 @@ from datetime import date
 
 import polars as pl
 
-from invcore._errors import shown
-from invcore._notes import log
+from invcore._common.errors import shown
+from invcore._common.notes import log
+from invcore._common.spelling import option
 from invcore._tables.date_words import CERTAIN, SERIAL_ZERO, SERIALS, readings
 from invcore._tables.options import DATE_ORDERS, ReadOptions
 from invcore._tables.text import UnclearError, as_text, by_distinct, spread
@@ -149,21 +150,26 @@ def _find_order(found: Readings, table: str) -> str:
         raise UnclearError(
             other,
             f"{shown(one)} and {shown(other)} put day, month and year in different orders. Say "
-            "which is right with --date-order dmy, mdy or ymd; the other rows are then set aside",
+            f"which is right with {option('date_order', 'dmy')}, mdy or ymd; the other rows are "
+            "then set aside",
         )
     for text, its in open_ones.items():
         if len({its[order] for order in fitting}) == 1:
             continue
         if "dmy" in fitting and all(text.count(".") >= 2 for text in open_ones):
             log.warning(
-                f"{table}: read {shown(text)} day first, as dotted dates are; see --date-order"
+                f"{table}: read {shown(text)} day first, as dotted dates are; "
+                f"see {option('date_order')}"
             )
             return "dmy"
-        meanings = " or ".join(f"{its[order]:%d %B %Y} (--date-order {order})" for order in fitting)
+        meanings = " or ".join(
+            f"{its[order]:%d %B %Y} ({option('date_order', order)})" for order in fitting
+        )
         raise UnclearError(text, f"the dates are ambiguous: {shown(text)} may be {meanings}")
     text, its = next(iter(open_ones.items()))
     if "ymd" in its:
-        log.info(f"{table}: read {shown(text)} as {its[fitting[0]]:%d %B %Y}; see --date-order")
+        day = f"{its[fitting[0]]:%d %B %Y}"
+        log.info(f"{table}: read {shown(text)} as {day}; see {option('date_order')}")
     return fitting[0]
 
 
@@ -217,7 +223,8 @@ def _on_shop_clock(values: pl.Series, table: str, timezone: str | None) -> pl.Se
 
 def _note_utc(table: str) -> None:
     log.warning(
-        f"{table}: times are in UTC, and so are the days. For the shop's own, say --timezone NAME"
+        f"{table}: times are in UTC, and so are the days. For the shop's own, say "
+        f"{option('timezone', 'NAME')}"
     )
 
 

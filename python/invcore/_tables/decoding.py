@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from invcore._errors import InputError
+from invcore._common.errors import InputError
+from invcore._common.spelling import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,7 +26,7 @@ def decode(name: str, data: bytes, encoding: str | None) -> tuple[bytes, str | N
         except UnicodeError as error:
             if declared:
                 line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-                cause = f"the text is not {declared}. Say what it is with --encoding"
+                cause = f"the text is not {declared}. Say what it is with {option('encoding')}"
                 raise InputError(f"{name}, row {line}: {cause}") from None
             text, doubtful = _decode_in_doubt(data)
         data = text.encode(errors="replace").replace(codecs.BOM_UTF8, b"")

@@ -9,7 +9,7 @@ from itertools import islice
 
 import polars as pl
 
-from invcore._errors import InputError
+from invcore._common.errors import InputError
 from invcore._tables.decoding import decode
 from invcore._tables.headers import Layout, distinct_names, find_header
 from invcore._tables.raw import OVERFLOW, ROW, SAMPLE_ROWS, RawTable

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from invcore import _core
-from invcore._arguments import number, whole
-from invcore._errors import InputError, one_of, shown
+from invcore._common.arguments import number, whole
+from invcore._common.errors import InputError, one_of, shown
 from invcore._tables.cells import Cells
 from invcore._tables.text import as_text
 

@@ -7,11 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from invcore._errors import counted, shown
-from invcore._notes import log
+from invcore._common.errors import counted, shown
+from invcore._common.notes import log
+from invcore._common.spelling import option
 from invcore._tables import wide
 from invcore._tables.cells import Cells
+from invcore._tables.fields import Share
 from invcore._tables.headers import Layout, Matches
+from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import OVERFLOW, ROW, RawTable
 from invcore._tables.source import open_table
@@ -34,6 +37,10 @@ class Forecasts:
     #: Periods are numbered and not dated. Each then counts as a day.
     numbered: bool
 
+    def known_items(self) -> KnownItems:
+        keys = KEYS if (self.frame["location"] != "").any() else ["sku"]
+        return KnownItems.of(self.name, self.frame.select(keys).unique(), "forecasts")
+
 
 def read_forecasts(
     source: Any,
@@ -44,6 +51,8 @@ def read_forecasts(
     past: bool = False,
 ) -> Forecasts:
     """`past` forecasts have actuals, and may have several cutoffs. They need no deviation."""
+    if interval is not None:
+        interval = Share().check("interval", interval)
     required = ["sku", "date", *(["actual"] if past else []), "forecast"]
     optional = ["location", *(["cutoff"] if past else ["sd", "upper"])]
     layout = Layout(required, optional, options.get("columns") or {})
@@ -122,7 +131,7 @@ def _amounts(cells: Cells, interval: float | None) -> list[pl.Series]:
     upper = amounts.pop("upper", None)
     if upper is not None and "sd" not in amounts:
         if interval is None or not 0 < interval < 1:
-            cause = "say which share the interval holds, such as --interval 0.8"
+            cause = f"say which share the interval holds, such as {option('interval', 0.8)}"
             raise cells.table.error(cause, cells.columns["upper"])
         # The upper end alone, since tools often cut the lower one off at 0.
         amounts["sd"] = (upper - amounts["forecast"]) / NormalDist().inv_cdf(0.5 + interval / 2)

@@ -1,13 +1,28 @@
 """pandas, Polars and PyArrow tables on their way in and out."""
 
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import polars as pl
 
-from invcore._errors import InputError, shown
-from invcore._extras import require_extra
+from invcore._common.errors import InputError, shown
+from invcore._common.extras import require_extra
 from invcore._tables.headers import distinct_names
+
+
+class _Table(Protocol):
+    @property
+    def shape(self) -> Any: ...
+
+
+#: A path or a lazy table gives Polars results. Any other table gives results of its own kind.
+PolarsSource = str | os.PathLike[str] | pl.LazyFrame
+if TYPE_CHECKING:
+    import typing_extensions
+
+    TableT = typing_extensions.TypeVar("TableT", bound=_Table, default=pl.DataFrame)
+else:
+    TableT = TypeVar("TableT", bound=_Table)
 
 #: In each part of a result that is partitioned.
 PART_ROWS = 500_000
@@ -57,8 +72,18 @@ def _from_pandas(table: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def like(source: Any, result: pl.DataFrame) -> Any:
+def like(source: TableT | PolarsSource, result: pl.DataFrame) -> TableT:
     """The result as the kind of table that the user gave; Polars for a path."""
+    converted: TableT = _converted(source, result)
+    return converted
+
+
+def in_memory_like(source: Any, result: pl.DataFrame) -> Any:
+    """As `like`, but pandas for Dask."""
+    return result.to_pandas() if is_dask(source) else _converted(source, result)
+
+
+def _converted(source: Any, result: pl.DataFrame) -> Any:
     if is_path(source) or isinstance(source, pl.DataFrame | pl.LazyFrame):
         return result
     if is_dask(source):

@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
-from invcore._errors import InputError, listed, shown
+from invcore._common.errors import InputError, listed, shown
+from invcore._common.spelling import column_options
 from invcore._tables.date_words import readings
 from invcore._tables.names import ROLES, key
 
-#: As a column name in `--column ROLE=none`: no column plays the role.
+#: Given as the name of a role's column, this says that no column plays the role.
 NO_COLUMN = "none"
 
 
@@ -94,23 +95,19 @@ class Layout:
                 continue
             if rivals := matches.rivals.get(role):
                 problems.append(f"the {role} could be any of {listed(rivals)}")
-                options.append(f"--column {role}={'|'.join(map(_typeable, rivals[:5]))}")
+                options.append((role, rivals[:5]))
             elif self.insist and name.lower() != NO_COLUMN:
                 problems.append(f"there is no column {shown(name)} for the {role}")
-                options.append(f"--column {role}=NAME")
+                options.append((role, []))
             elif role in self.required:
                 problems.append(f"no column for the {role} was recognised")
-                options.append(f"--column {role}=NAME")
+                options.append((role, []))
         if problems:
             raise InputError(
-                f"{table}: {'; '.join(problems)}. Say which with {' and '.join(options)} "
-                f"(in Python, columns={{role: name}}). The columns are {listed(columns, 30)}."
+                f"{table}: {'; '.join(problems)}. Say which with {column_options(options)}. "
+                f"The columns are {listed(columns, 30)}."
             )
         return matches.found
-
-
-def _typeable(name: str) -> str:
-    return name if re.fullmatch(r"[\w.-]+", name) else shown(name)
 
 
 def find_header(rows: Sequence[Sequence[str]], layout: Layout) -> tuple[int, int]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from invcore._errors import shown
-from invcore._notes import log
+from invcore._common.errors import shown
+from invcore._common.notes import log
+from invcore._common.spelling import option
 from invcore._tables.raw import RawTable
 from invcore._tables.text import UnclearError, as_text, by_distinct
 
@@ -68,9 +69,7 @@ def _find_mark(digits: pl.Series, readings: dict[str, pl.Series], style: Style) 
     only_comma = digits.filter(comma.is_not_null() & point.is_null())
     if only_point.len() and only_comma.len():
         cause = f"{shown(only_point[0])} and {shown(only_comma[0])} have different decimal marks"
-        raise UnclearError(
-            only_comma[0], f"{cause}. Say which is meant with --decimal . or --decimal ,"
-        )
+        raise UnclearError(only_comma[0], f"{cause}. Say which is meant with {_either_mark()}")
     unclear = digits.filter(point != comma)
     if only_point.len() or only_comma.len() or unclear.is_empty():
         return "," if only_comma.len() else "."
@@ -79,7 +78,7 @@ def _find_mark(digits: pl.Series, readings: dict[str, pl.Series], style: Style) 
     raise UnclearError(
         unclear[0],
         f"{shown(unclear[0])} may have a decimal mark or a thousands separator. "
-        "Name the decimal mark with --decimal . or --decimal ,",
+        f"Name the decimal mark with {_either_mark()}",
     )
 
 
@@ -93,7 +92,7 @@ def _likeliest_mark(unclear: pl.Series, style: Style, *, some_plain: bool) -> st
     if padded or (usual == _OTHER_MARK[written] and (elsewhere or (style.counts and some_plain))):
         log.warning(
             f"{style.table.name}: read {shown(unclear[0])} as having a thousands separator; "
-            f"if it is a decimal mark, say --decimal {written}"
+            f"if it is a decimal mark, say {option('decimal', written)}"
         )
         return _OTHER_MARK[written]
     return written if usual == written else None
@@ -108,3 +107,7 @@ def _mark_in_sample(sample: pl.DataFrame) -> str | None:
         if any(column.str.contains(rf"^-?\d+[{mark}]\d\d?$").any() for column in texts)
     ]
     return marks[0] if len(marks) == 1 else None
+
+
+def _either_mark() -> str:
+    return f"{option('decimal', '.')} or {option('decimal', ',')}"

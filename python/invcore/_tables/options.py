@@ -6,8 +6,8 @@ from typing import Literal, TypedDict
 
 import polars as pl
 
-from invcore._arguments import number
-from invcore._errors import InputError, one_of, shown
+from invcore._common.arguments import number
+from invcore._common.errors import InputError, one_of, shown
 from invcore._tables.names import ROLES
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -29,16 +29,12 @@ class ReadOptions(FormatOptions, total=False):
     columns: Mapping[str, str] | None
 
 
-def check_options(
-    options: ReadOptions, known: Sequence[str] = tuple(ReadOptions.__annotations__)
-) -> ReadOptions:
-    for name in options:
-        one_of("an option", name, known)
+def check_options(options: ReadOptions) -> ReadOptions:
     columns = options.get("columns") or {}
     if not isinstance(columns, Mapping) or not all(isinstance(c, str) for c in columns.values()):
         raise InputError(f"columns must map roles to column names, got {shown(columns)}")
     for role in columns:
-        one_of("the role in --column ROLE=NAME", role, list(ROLES))
+        one_of("the role of a column", role, list(ROLES))
     if (order := options.get("date_order")) is not None:
         one_of("date_order", order, DATE_ORDERS)
     if (mark := options.get("decimal")) not in (None, ".", ","):

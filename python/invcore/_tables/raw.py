@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from invcore._errors import InputError, shown
+from invcore._common.errors import InputError, shown
 
 # Headers are trimmed, so no file has a column of these names.
 #: The row's number: as a spreadsheet shows it, or from 1 where the format has no header row.

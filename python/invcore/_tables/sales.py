@@ -5,21 +5,22 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 from typing import Any, Unpack
 
 import polars as pl
 
-from invcore._errors import InputError, counted, shown
-from invcore._notes import log
+from invcore._common.arguments import check_keywords
+from invcore._common.errors import InputError, counted, shown
+from invcore._common.notes import log
+from invcore._common.spelling import column_option
 from invcore._tables import set_aside, wide
 from invcore._tables.cells import Cells
-from invcore._tables.frames import like
+from invcore._tables.cleaning import Cleaned, clean
+from invcore._tables.frames import PolarsSource, TableT, like
 from invcore._tables.headers import NO_COLUMN, Layout, Matches
 from invcore._tables.names import key
 from invcore._tables.options import FormatOptions, ReadOptions, check_options
 from invcore._tables.raw import RawTable
-from invcore._tables.sifting import Sifted, sift
 from invcore._tables.source import open_table
 from invcore._tables.write import check_outputs, write_table
 
@@ -42,12 +43,6 @@ class SalesLines:
     #: The rows set aside, and their count by reason.
     rejects: pl.DataFrame = field(default_factory=pl.DataFrame)
     set_aside: pl.DataFrame = field(default_factory=pl.DataFrame)
-    #: What messages call the lines, where they stand for something else.
-    content: str = "sales"
-
-    @cached_property
-    def skus(self) -> pl.Series:
-        return self.frame["sku"].unique()
 
     def write_rejects(self, path: FilePath | None) -> None:
         if path is not None:
@@ -73,12 +68,12 @@ def check_cut(name: str, as_of: date, first: date, later_lines: int) -> None:
 
 
 def read_sales(
-    path: Any,
+    path: TableT | PolarsSource,
     columns: Mapping[str, str] | None = None,
     *,
     rejects: FilePath | None = None,
     **options: Unpack[FormatOptions],
-) -> Any:
+) -> TableT:
     """Read a sales export into clean order lines.
 
     Returns `sku`, `date` and `quantity` (whole units), with `location`, `due_date` and `region`
@@ -103,6 +98,7 @@ def read_sales(
     >>> read_sales(export).rows()
     [('007', datetime.date(2026, 1, 31), 2)]
     """
+    check_keywords(read_sales, options)
     check_outputs([rejects], [path])
     sales = open_sales(path, check_options({**options, "columns": columns}), due_dates=True).load()
     sales.write_rejects(rejects)
@@ -127,7 +123,7 @@ class SalesTable:
         if not rows:
             raise self.table.error("there are no rows under the header, so no sales")
 
-    def concluded(self, frame: pl.DataFrame, parts: Sequence[Sifted], rows: int) -> SalesLines:
+    def concluded(self, frame: pl.DataFrame, parts: Sequence[Cleaned], rows: int) -> SalesLines:
         """Accounts for the rows of all parts."""
         tally = set_aside.merged(part.tally for part in parts)
         set_aside.report(self.table, self.columns, tally, rows)
@@ -146,8 +142,8 @@ class SalesTable:
     def load(self) -> SalesLines:
         cells = self.cells()
         self.require_rows(cells.frame.height)
-        sifted = sift(cells, is_wide=self.lengthened is not None)
-        return self.concluded(sifted.lines, [sifted], cells.frame.height)
+        cleaned = clean(cells, is_wide=self.lengthened is not None)
+        return self.concluded(cleaned.lines, [cleaned], cells.frame.height)
 
 
 def open_sales(source: Any, options: ReadOptions, *, due_dates: bool) -> SalesTable:
@@ -184,7 +180,7 @@ def _long_columns(table: RawTable, layout: Layout, matches: Matches) -> dict[str
     order = columns.get("order") if "order" in chosen else columns.pop("order", None)
     if "quantity" not in columns:
         merging = (
-            f" To add up each order's units, say --column order={order}"
+            f" To add up each order's units, say {column_option('order', order)}"
             if order and "order" not in chosen
             else ""
         )

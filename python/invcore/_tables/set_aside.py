@@ -7,8 +7,9 @@ import numpy as np
 import polars as pl
 
 from invcore import _core
-from invcore._errors import counted, shown
-from invcore._notes import log
+from invcore._common.errors import counted, shown
+from invcore._common.notes import log
+from invcore._common.spelling import column_option
 from invcore._tables.cells import Cells
 from invcore._tables.names import TOTAL_WORDS
 from invcore._tables.raw import OVERFLOW, ROW, RawTable
@@ -36,14 +37,14 @@ class Reason(StrEnum):
     VOIDING = "voids a sale of the same day"
     RETURN = "return (negative quantity)"
     HUGE = f"quantity above the limit of {_core.MAX_LINE_SIZE:,}"
-    WILD_DATE = "date far from all others"
+    OUTLYING_DATE = "date far from all others"
     DUE_EARLY = "due date before the order date"
 
 
 REASON = pl.Enum([reason.value for reason in Reason])
 _TALLY = pl.Schema({"reason": REASON, "count": pl.Int64(), "row": pl.Int64(), "value": pl.String()})
 _UNREADABLE = {Reason.OVERFLOW: OVERFLOW, Reason.BAD_DATE: "date", Reason.BAD_QUANTITY: "quantity"}
-_SHOWN_COLUMN = _UNREADABLE | {Reason.WILD_DATE: "date", Reason.HUGE: "quantity"}
+_SHOWN_COLUMN = _UNREADABLE | {Reason.OUTLYING_DATE: "date", Reason.HUGE: "quantity"}
 
 
 def first_reasons(cells: Cells, lines: pl.DataFrame) -> pl.Series:
@@ -112,7 +113,7 @@ def report(table: RawTable, columns: Mapping[str, str], tallies: pl.DataFrame, r
         advice = (
             "Is a delimiter or a decimal comma left unquoted?"
             if reason == Reason.OVERFLOW
-            else f"If this is the wrong column, name the right one with --column {role}=NAME."
+            else f"If this is the wrong column, name the right one with {column_option(role)}."
         )
         share = f"{count:,} of {counted(rows, 'row')} cannot be read"
         raise table.error(f"{reason}: {shown(value)}. {share}. {advice}", columns.get(role), row)
@@ -179,7 +180,7 @@ def lines_by_day(dates: pl.Series) -> pl.DataFrame:
 
 
 def sound_days(by_day: pl.DataFrame) -> tuple[int, int]:
-    """The first and last day that are not wild, since 1970. A day may be counted in parts."""
+    """The first and last day that are not outliers, since 1970. A day may be counted in parts."""
     plausible = by_day.filter(pl.col("day").dt.year().is_between(*PLAUSIBLE_YEARS))
     sums = plausible.group_by("day").agg(pl.col("lines").cast(pl.Int64).sum()).sort("day")
     if sums.is_empty():

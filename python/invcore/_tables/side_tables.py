@@ -1,4 +1,4 @@
-"""The tables that go with the sales: items, open orders and excluded periods.
+"""The tables that go with the sales: items, open orders, levels and excluded periods.
 
 A wrong cell in one of these stops the run. Unlike a sales line, it cannot be done without.
 """
@@ -9,15 +9,16 @@ from typing import Any
 
 import polars as pl
 
-from invcore._errors import counted, listed
-from invcore._notes import log
+from invcore._common.errors import counted, listed
+from invcore._common.notes import log
+from invcore._common.spelling import column_option
 from invcore._tables.cells import Cells
 from invcore._tables.fields import FIELDS
 from invcore._tables.headers import Layout
+from invcore._tables.keys import KnownItems
 from invcore._tables.names import TOTAL_WORDS, key
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import OVERFLOW, ROW
-from invcore._tables.sales import SalesLines
 from invcore._tables.source import open_table
 from invcore._tables.wide import is_bookkeeping
 from invcore._tables.write import FORMULA
@@ -37,11 +38,11 @@ class SideTable:
 
 
 def read_items(
-    source: Any, sales: SalesLines, options: ReadOptions, unread: Collection[str] = ()
+    source: Any, known: KnownItems, options: ReadOptions, unread: Collection[str] = ()
 ) -> SideTable:
     """The settings in `unread` are another policy's, so such a column may mean anything."""
     roles = [role for role in FIELDS if role not in unread]
-    cells = load_rows("items", source, ["sku"], ["location", *roles], options, sales.skus)
+    cells = load_rows("items", source, ["sku"], ["location", *roles], options, known.skus)
     unused = [
         column
         for column in cells.table.columns
@@ -52,12 +53,12 @@ def read_items(
     if unused:
         log.warning(f"{cells.table.name}: columns not used: {listed(unused, 12)}")
     values = {role: field.read(cells, role) for role, field in FIELDS.items() if role in cells}
-    return _keyed(cells, sales, values)
+    return keyed(cells, known, values)
 
 
-def read_open_orders(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
+def read_open_orders(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
     optional = ["location", "due_date", "on_order", "quantity", "date"]
-    cells = load_rows("open orders", source, ["sku"], optional, options, sales.skus)
+    cells = load_rows("open orders", source, ["sku"], optional, options, known.skus)
     amount = next((role for role in ("on_order", "quantity") if role in cells), None)
     due = (
         "due_date"
@@ -74,17 +75,30 @@ def read_open_orders(source: Any, sales: SalesLines, options: ReadOptions) -> Si
     quantity = FIELDS["on_order"].read(cells, amount)
     cells.refuse(amount, quantity.is_null(), "a quantity")
     (due_date,) = cells.days(due)
-    return _keyed(cells, sales, {"quantity": quantity, "due_date": due_date})
+    return keyed(cells, known, {"quantity": quantity, "due_date": due_date})
 
 
-def read_exclusions(source: Any, sales: SalesLines, options: ReadOptions) -> SideTable:
+def read_exclusions(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
     """Periods from `start` to `end`, both included. With no SKU, one holds for every item."""
-    cells = load_rows("exclude", source, ["start"], ["end", "sku", "location"], options, sales.skus)
+    cells = load_rows("exclude", source, ["start"], ["end", "sku", "location"], options, known.skus)
     start, *ends = cells.days(*(role for role in ("start", "end") if role in cells))
     cells.refuse("start", start.is_null(), "a date")
     end = ends[0].fill_null(start) if ends else start
     cells.refuse("end", end < start, "a date on or after the start")
-    return _keyed(cells, sales, {"start": start, "end": end})
+    return keyed(cells, known, {"start": start, "end": end})
+
+
+def read_levels(
+    source: Any, known: KnownItems, options: ReadOptions, parameters: Sequence[str]
+) -> SideTable:
+    """Whichever of a policy's `parameters` it has, each row with the `date` from which it holds."""
+    optional = ["location", "date", *parameters]
+    cells = load_rows("levels", source, ["sku"], optional, options, known.skus)
+    values = {role: FIELDS[role].read(cells, role) for role in parameters if role in cells}
+    undated = pl.repeat(None, cells.frame.height, dtype=pl.Date, eager=True)
+    return keyed(
+        cells, known, values | {"date": cells.days("date")[0] if "date" in cells else undated}
+    )
 
 
 def load_rows(
@@ -126,20 +140,21 @@ def filled_rows(cells: Cells, role: str, known: pl.Series | None = None) -> Cell
     return Cells(cells.table, cells.columns, cells.frame.filter(keep), cells.options)
 
 
-def _keyed(cells: Cells, sales: SalesLines, values: dict[str, pl.Series]) -> SideTable:
+def keyed(cells: Cells, known: KnownItems, values: dict[str, pl.Series]) -> SideTable:
     keys = {"row": cells.frame[ROW]}
     for role in ("sku", "location"):
         codes = (
             cells.codes(role) if role in cells else pl.repeat("", cells.frame.height, eager=True)
         )
         if codes.str.starts_with("'").any():
-            codes = _unguarded(codes, sales.frame.get_column(role, default=pl.Series([""])))
+            codes = _unguarded(codes, known.keys[role])
         keys[role] = codes.replace("", None)
-    if "location" not in sales.frame.columns and keys["location"].is_not_null().any():
+    if not known.has_locations and keys["location"].is_not_null().any():
         if keys["location"].drop_nulls().n_unique() > 1:
             raise cells.table.error(
-                f"it has several locations, but {sales.name} has none. Name the sales' column "
-                "with --column location=NAME, or ignore locations with --column location=none",
+                f"it has several locations, but {known.name} has none. Name that one's column "
+                f"with {column_option('location')}, or ignore locations with "
+                f"{column_option('location', 'none')}",
                 cells.columns["location"],
             )
         keys["location"] = keys["location"].clear(cells.frame.height)

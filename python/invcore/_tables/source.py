@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from invcore._errors import InputError
+from invcore._common.errors import InputError
 from invcore._tables import unpack, workbook
 from invcore._tables.delimited import read_delimited
 from invcore._tables.frames import is_path, to_polars

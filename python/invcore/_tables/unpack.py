@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from pathlib import PurePosixPath
 
-from invcore._errors import InputError, listed
+from invcore._common.errors import InputError, listed
 
 MAX_UNPACKED = 8 * 2**30
 #: Real exports pack by up to about 40 times. A large file that packs by far more is a trap.

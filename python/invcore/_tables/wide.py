@@ -5,8 +5,9 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from invcore._errors import listed
-from invcore._notes import log
+from invcore._common.errors import listed
+from invcore._common.notes import log
+from invcore._common.spelling import column_option
 from invcore._tables import dates
 from invcore._tables.cells import Cells
 from invcore._tables.headers import Matches
@@ -52,7 +53,7 @@ def lengthen(table: RawTable, matches: Matches, options: ReadOptions) -> Cells |
         sku = found.get("sku") or (named[0] if len(named) == 1 else None)
         if sku is None or ("sku" in chosen and "sku" not in found):
             raise table.error(
-                f"there is a column per date; name the SKU's with --column sku=NAME: "
+                f"there is a column per date; name the SKU's with {column_option('sku')}: "
                 f"{listed(labels)}"
             )
         return _melt(table, keys | {"sku": sku}, "date", date_columns, options)

@@ -10,8 +10,9 @@ from typing import IO
 
 import polars as pl
 
-from invcore._errors import InputError, listed, shown
-from invcore._extras import require_extra
+from invcore._common.errors import InputError, listed, shown
+from invcore._common.extras import require_extra
+from invcore._common.spelling import option
 from invcore._tables import unpack
 from invcore._tables.headers import Layout, distinct_names, find_header
 from invcore._tables.raw import ROW, RawTable, from_lazy
@@ -58,7 +59,7 @@ def read_workbook(name: str, data: bytes, sheets: Sequence[str], layout: Layout)
     if rivals:
         raise InputError(
             f"{name}: the table could be on any of the sheets {listed([sheet, *rivals])}. "
-            "Say which with --sheet NAME."
+            f"Say which with {option('sheet', 'NAME')}."
         )
     index = headers[sheet][1]
     body = frames[sheet].slice(index + 1)

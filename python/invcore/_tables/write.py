@@ -11,8 +11,8 @@ from typing import IO, Any
 
 import polars as pl
 
-from invcore._errors import InputError, listed, shown
-from invcore._extras import require_extra
+from invcore._common.errors import InputError, listed, shown
+from invcore._common.extras import require_extra
 from invcore._tables.frames import PART_ROWS, is_path
 from invcore._tables.source import files_of
 

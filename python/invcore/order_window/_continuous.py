@@ -6,10 +6,10 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._arguments import run_with
-from invcore._broadcast import Floats, Statuses, Wholes
-from invcore._errors import InputError, one_of
-from invcore._results import Result
+from invcore._common.arguments import run_with
+from invcore._common.errors import InputError, one_of
+from invcore._models.broadcast import Floats, Statuses, Wholes
+from invcore._models.results import Result
 from invcore.order_window._windows import Windows, call_with, optional
 
 

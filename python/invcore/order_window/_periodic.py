@@ -7,11 +7,11 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Floats, Statuses, Wholes
-from invcore._errors import one_of
-from invcore._results import Deferred
-from invcore._sizes import Sizes
+from invcore._common.arguments import run_with, seed_of
+from invcore._common.errors import one_of
+from invcore._models.broadcast import Floats, Statuses, Wholes
+from invcore._models.results import Deferred
+from invcore._models.sizes import Sizes
 from invcore.order_window._simulation import Lines, Rule, line_arguments
 from invcore.order_window._windows import Windows, call_with
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from invcore import _core
-from invcore._arguments import whole
-from invcore._errors import InputError, shown
+from invcore._common.arguments import whole
+from invcore._common.errors import InputError, shown
 
 When = float | date | datetime | str | np.datetime64
 Entries = Mapping[Any, int] | Iterable[tuple[When, int]]

@@ -6,11 +6,11 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._arguments import run_with, seed_of
-from invcore._broadcast import Floats, Statuses, code
-from invcore._errors import one_of
-from invcore._results import Result
-from invcore._sizes import Sizes, size_laws
+from invcore._common.arguments import run_with, seed_of
+from invcore._common.errors import one_of
+from invcore._models.broadcast import Floats, Statuses, code
+from invcore._models.results import Result
+from invcore._models.sizes import Sizes, size_laws
 from invcore.order_window._windows import Windows, call_with, optional
 
 Rule = Literal["deferred", "strict"]

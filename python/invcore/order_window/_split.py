@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._arguments import run_with
-from invcore._broadcast import Floats, Statuses
-from invcore._results import Result
+from invcore._common.arguments import run_with
+from invcore._models.broadcast import Floats, Statuses
+from invcore._models.results import Result
 from invcore.order_window._windows import Windows, call_with, optional
 
 

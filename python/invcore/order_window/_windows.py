@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from invcore import _core
-from invcore._broadcast import Call, numbers
-from invcore._errors import InputError, one_of, shown
+from invcore._common.errors import InputError, one_of, shown
+from invcore._models.broadcast import Call, numbers
 
 
 @dataclass(frozen=True)

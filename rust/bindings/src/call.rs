@@ -12,7 +12,10 @@ use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict};
 
-pyo3::import_exception!(invcore._errors, InputError);
+pyo3::import_exception!(invcore._common.errors, InputError);
+
+/// The tallies that all partitions have agreed on so far. None where there are no partitions.
+pub type KnownTallies = Option<Vec<PyBackedBytes>>;
 
 /// `(threads, progress)`, where `progress(done, total)` is called now and then.
 #[derive(FromPyObject)]
@@ -31,7 +34,7 @@ impl Run {
     pub fn call_on_partition<'py, T: Send>(
         &self,
         py: Python<'py>,
-        known: Option<Vec<PyBackedBytes>>,
+        known: KnownTallies,
         kernel: impl FnOnce(&Batch) -> Result<T> + Send,
     ) -> PyResult<std::result::Result<T, Bound<'py, PyDict>>> {
         let all_reduce = known.map(|known| AllReduce::new(known.iter().map(words_of).collect()));

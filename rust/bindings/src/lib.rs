@@ -2,9 +2,11 @@
 
 mod allocation;
 mod arguments;
+mod backtest;
 mod call;
 mod classification;
 mod columns;
+mod inputs;
 mod laws;
 mod network;
 mod order_up_to;
@@ -23,6 +25,8 @@ use invcore_kernels::models::order_window::shelf::Rule;
 use invcore_kernels::models::perishable::item::{Ageing, Form};
 use invcore_kernels::models::reorder::formulas::Formula;
 use invcore_kernels::outcome::Status;
+use invcore_kernels::planning::shortlist::Attention;
+use invcore_kernels::planning::trace::TraceLevel;
 use invcore_kernels::policy::parameters::Policy;
 use pyo3::prelude::*;
 use strum::VariantNames;
@@ -36,6 +40,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("LINES", Lines::VARIANTS)?;
     module.add("FORMULAS", Formula::VARIANTS)?;
     module.add("POLICIES", Policy::VARIANTS)?;
+    module.add("TRACE_LEVELS", TraceLevel::VARIANTS)?;
+    module.add("ATTENTIONS", Attention::VARIANTS)?;
     module.add("AGEINGS", Ageing::VARIANTS)?;
     module.add("FORMS", Form::VARIANTS)?;
     module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
@@ -54,6 +60,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     }
     export! {
         allocation: allocate, forecast, network_shares;
+        backtest: backtest, units_short;
         call: combine_parts;
         classification: classify_sizes, test_stationarity;
         network: network_costs, network_choose, network_levels, network_simulate, network_tune,
@@ -64,7 +71,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         order_window: window_split, window_rates, window_evaluate_continuous,
             window_solve_continuous, window_solve_periodic, window_simulate, window_available;
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;
-        planning: plan, expectations, backtest, orders, units_short;
+        planning: plan, expectations, orders;
         reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
         sales: replay_order;
     }

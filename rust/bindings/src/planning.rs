@@ -1,49 +1,37 @@
-//! Bindings of `plan` and `backtest`.
+//! Bindings of `plan`.
 
-use invcore_kernels::models::reorder::lanes;
+use invcore_kernels::calibration::ReplayedShortfall;
+use invcore_kernels::outcome::Status;
 use invcore_kernels::parallel::batch::Batch;
-use invcore_kernels::planning::backtest::{Protocol, Replayed};
-use invcore_kernels::planning::trace::{Step, Watch, Weeks};
-use invcore_kernels::planning::{backtest as backtests, plan as plans};
+use invcore_kernels::planning::expectation::{self, Prediction};
+use invcore_kernels::planning::level::Level;
+use invcore_kernels::planning::plan as plans;
 use invcore_kernels::policy::orders::{Stock, order_now};
-use invcore_kernels::policy::parameters::{Expected, Policy};
+use invcore_kernels::policy::parameters::Expected;
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
 use crate::arguments::{Arguments, columns};
-use crate::call::Run;
-use crate::columns::{Array, Table};
-use crate::sales::SalesBuffers;
+use crate::call::{KnownTallies, Run};
+use crate::columns::Table;
+use crate::inputs::Partition;
 use crate::settings::settings;
-use invcore_kernels::calibration::ReplayedShortfall;
-use invcore_kernels::outcome::Status;
-use invcore_kernels::planning::expectation::{self, Prediction};
-use invcore_kernels::planning::inputs::Inputs;
-use invcore_kernels::planning::level::Level;
 
 /// One row per item. NaN stands for no answer.
 #[pyfunction]
-#[pyo3(signature = (sales, columns, method, day, run, known=None))]
 pub fn plan<'py>(
     py: Python<'py>,
-    sales: SalesBuffers<'py>,
-    columns: Arguments<'py>,
     method: &str,
     day: i32,
+    partition: Partition<'py>,
     run: Run,
-    known: Option<Vec<PyBackedBytes>>,
+    known: KnownTallies,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let sales = sales.borrow()?;
-    let settings = settings(&columns)?;
+    let given = partition.convert()?;
     let work = |batch: &Batch| {
-        let levels = plans::plan(
-            Inputs { sales: &sales, settings: &settings, batch },
-            method.parse()?,
-            day,
-        )?;
-        Ok((levels, plans::multimodal(&sales, day, batch)?))
+        let levels = plans::plan(given.inputs(batch), method.parse()?, day)?;
+        Ok((levels, plans::multimodal(&given.sales, day, batch)?))
     };
     let (levels, multimodal) = match run.call_on_partition(py, known, work)? {
         Ok(found) => found,
@@ -117,95 +105,6 @@ fn add_expected<Row>(table: &Table<Row>, of: fn(&Row) -> Option<Expected>) -> Py
     table.add("waste_rate", |row| of(row).map_or(f64::NAN, |at| at.waste_rate))
 }
 
-/// One row per item, and the levels of each laid end to end.
-#[pyfunction]
-#[pyo3(signature = (sales, columns, method, protocol, run, known=None))]
-pub fn backtest<'py>(
-    py: Python<'py>,
-    sales: SalesBuffers<'py>,
-    columns: Arguments<'py>,
-    method: &str,
-    protocol: (i32, Option<i32>, i32),
-    run: Run,
-    known: Option<Vec<PyBackedBytes>>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let sales = sales.borrow()?;
-    let settings = settings(&columns)?;
-    columns!(columns => traced);
-    let watch = |own| if own > 0.0 { Watch::Days } else { Watch::Weeks };
-    let watches: Vec<_> =
-        (0..settings.len()).map(|item| traced.given(item).map_or(Watch::Totals, watch)).collect();
-    let (warmup, refit, last_day) = protocol;
-    let work = |batch: &Batch| {
-        let protocol = Protocol::new(warmup, refit, last_day)?;
-        backtests::backtest(
-            Inputs { sales: &sales, settings: &settings, batch },
-            method.parse()?,
-            protocol,
-            &watches,
-        )
-    };
-    let (items, weeks) = match run.call_on_partition(py, known, work)? {
-        Ok(items) => items,
-        Err(part) => return Ok(part),
-    };
-    let table = Table::new(py, &items);
-    table.add("status", |item| item.status as u8)?;
-    table.add("units_demanded", |item| item.service.demanded)?;
-    table.add("units_served", |item| item.service.served)?;
-    table.add("lines", |item| item.service.lines)?;
-    table.add("lines_served", |item| item.service.lines_served)?;
-    table.add("stock_days", |item| item.stock.units)?;
-    table.add("unsellable_days", |item| item.stock.too_little)?;
-    table.add("days", |item| i64::from(item.days))?;
-    table.add("on_hand", |item| item.on_hand)?;
-    table.add("on_order", |item| item.ledger.on_order)?;
-    table.add("backorders", |item| item.ledger.backlog)?;
-    table.add("orders", |item| item.ledger.orders)?;
-    table.add("units_received", |item| item.ledger.received)?;
-    table.add("units_wasted", |item| item.ledger.wasted)?;
-    let levels = Table::new(py, &items);
-    levels.add("counts", |item| item.levels.len() as i64)?;
-    levels.add_flat("day", |item| item.levels.iter().map(|(day, _)| *day))?;
-    levels
-        .add_flat("reorder_point", |item| item.levels.iter().map(|(_, own)| own.reorder_point))?;
-    if settings.iter().any(|own| own.policy != Policy::Reorder) {
-        levels.add_flat("quantity", |item| item.levels.iter().map(|(_, own)| own.quantity))?;
-        levels.add_flat("timer", |item| item.levels.iter().map(|(_, own)| own.timer))?;
-    }
-    table.columns.set_item("levels", levels.columns)?;
-    if watches.iter().any(|&own| own != Watch::Totals) {
-        let last =
-            |item: &Replayed| item.levels.last().map_or(f64::NAN, |own| own.1.reorder_point as f64);
-        table.add("reorder_point", last)?;
-        add_watched(&table.columns, &items, &weeks)?;
-    }
-    Ok(table.columns)
-}
-
-/// The catalogue's `weeks`, and the `steps` and `sizes` of the items whose days were watched.
-fn add_watched(found: &Bound<PyDict>, items: &[Replayed], weeks: &Weeks) -> PyResult<()> {
-    let by_week = Table::new(found.py(), weeks);
-    for (place, name) in ["demanded", "served", "received", "wasted"].into_iter().enumerate() {
-        by_week.add(name, |week| week[place])?;
-    }
-    let [steps, sizes] = [(); 2].map(|()| Table::new(found.py(), items));
-    let add =
-        |name, value: fn(&Step) -> i64| steps.add_flat(name, |item| item.steps.iter().map(value));
-    steps.add("counts", |item| item.steps.len() as i64)?;
-    add("day", |step| step.day.into())?;
-    add("on_hand", |step| step.on_hand)?;
-    add("received", |step| step.received)?;
-    add("wasted", |step| step.wasted)?;
-    add("missed", |step| step.service.demanded - step.service.served)?;
-    sizes.add("counts", |item| item.sizes.terms().len() as i64)?;
-    sizes.add_flat("size", |item| item.sizes.terms().iter().map(|&(size, _)| size as i64))?;
-    sizes.add_flat("lines", |item| item.sizes.terms().iter().map(|&(_, lines)| lines as i64))?;
-    found.set_item("weeks", by_week.columns)?;
-    found.set_item("steps", steps.columns)?;
-    found.set_item("sizes", sizes.columns)
-}
-
 /// What each item orders under its current parameters. NaN stands for unknown, in and out.
 #[pyfunction]
 pub fn orders<'py>(
@@ -226,24 +125,4 @@ pub fn orders<'py>(
             .map_or(f64::NAN, |(parameters, stock)| order_now(&own, parameters, stock) as f64)
     });
     Ok(PyArray1::from_iter(py, orders))
-}
-
-/// By item, the units short from day 0 up to `end` at 16 reorder points: calibration's inner loop.
-#[pyfunction]
-pub fn units_short<'py>(
-    py: Python<'py>,
-    sales: SalesBuffers<'py>,
-    columns: Arguments<'py>,
-    levels: Array<'py, i64>,
-    end: i32,
-    run: Run,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let (sales, settings, levels) =
-        (sales.borrow()?, settings(&columns)?, levels.as_slice()?.as_chunks().0);
-    let short = run.call(py, |batch| {
-        batch.map(sales.item_count(), |item| {
-            lanes::units_short(settings[item].terms, &levels[item], sales.history(item), end)
-        })
-    })?;
-    Ok(PyArray1::from_vec(py, short.into_flattened()))
 }

@@ -28,6 +28,24 @@ impl<'a> Offsets<'a> {
     }
 }
 
+/// Any number of rows for each item.
+pub struct ItemRows<'a, Row> {
+    offsets: Offsets<'a>,
+    rows: Vec<Row>,
+}
+
+impl<'a, Row> ItemRows<'a, Row> {
+    pub fn new(offsets: &'a [i64], rows: Vec<Row>, items: usize) -> Result<Self> {
+        let offsets = Offsets::new(offsets, rows.len())?;
+        require!(offsets.count() == items, "every item must have its offset");
+        Ok(Self { offsets, rows })
+    }
+
+    pub fn of(&self, item: usize) -> &[Row] {
+        &self.rows[self.offsets.range(item)]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -28,7 +28,7 @@ impl<'a> Calibrated<'a> {
         with_expected: bool,
         days: impl IntoIterator<Item = i32>,
     ) -> Result<Self> {
-        let (Inputs { sales, settings, batch }, weekdays) = (inputs, WEEK as usize);
+        let (Inputs { sales, settings, batch, .. }, weekdays) = (inputs, WEEK as usize);
         let by_weekday = days.into_iter().map(|day| ((day % WEEK) as usize, day.into()));
         let last_days = batch.across_partitions(
             || Maxima::of(weekdays, []),

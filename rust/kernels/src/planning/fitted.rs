@@ -1,4 +1,5 @@
-//! The methods that take demand to stay as it was fitted: `exact`, the formulas, and `current`.
+//! The methods that take demand to stay as it was fitted: `exact`, the formulas, and the
+//! user's own levels.
 
 use super::inputs::Inputs;
 use super::level::{Level, Remarks};
@@ -6,11 +7,9 @@ use super::method::LevelSource;
 use crate::conventions::Shortage;
 use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
-use crate::demand::sales::History;
 use crate::demand::windows::own_exposure;
 use crate::outcome::{Result, Status, unless_too_large};
 use crate::policy::parameters::Policy;
-use crate::policy::settings::Settings;
 use crate::policy::stationary::StationaryModel;
 use crate::replay::backorders::BackorderRule;
 
@@ -22,24 +21,24 @@ pub struct Fitted<'a> {
 
 impl Fitted<'_> {
     pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
-        let Inputs { sales, settings, batch } = self.inputs;
+        let Inputs { sales, settings, batch, .. } = self.inputs;
         let settings = &settings[sales.items_of(sku)];
         let mut levels: Vec<Vec<Level>> =
-            days.iter().map(|own| Vec::with_capacity(own.len())).collect();
+            days.iter().map(|item| Vec::with_capacity(item.len())).collect();
         let mut all_days = days.concat();
         all_days.sort_unstable();
         all_days.dedup();
         let mut fitter = SkuFitter::new(sales, sku);
-        let conditional = settings.iter().any(|own| own.terms.shortage == Shortage::Conditional);
+        let conditional = settings.iter().any(|item| item.terms.shortage == Shortage::Conditional);
         for day in all_days {
             batch.check()?;
-            if self.source != LevelSource::Current || self.with_expected || conditional {
+            if self.source != LevelSource::Given || self.with_expected || conditional {
                 fitter.read_until(day);
             }
-            for (location, own_levels) in levels.iter_mut().enumerate() {
-                if days[location].get(own_levels.len()) == Some(&day) {
-                    let item = (location, sales.history(sales.items_of(sku).start + location));
-                    own_levels.push(self.level(&mut fitter, item, &settings[location], day)?);
+            for (location, of_item) in levels.iter_mut().enumerate() {
+                if days[location].get(of_item.len()) == Some(&day) {
+                    let item = sales.items_of(sku).start + location;
+                    of_item.push(self.level(&mut fitter, location, item, day)?);
                 }
             }
         }
@@ -49,15 +48,18 @@ impl Fitted<'_> {
     fn level(
         &self,
         fitter: &mut SkuFitter,
-        (location, mut history): (usize, History),
-        settings: &Settings,
+        location: usize,
+        item: usize,
         day: i32,
     ) -> Result<Level> {
+        let (settings, given) =
+            (&self.inputs.settings[item], self.inputs.given_parameters(item, day));
         let mut level =
             Level::unsold(day, BackorderRule::new(settings.terms.shortage, || fitter.sizes()));
         let fit = fitter.fit(location);
-        let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
-            .then(|| own_exposure(history.take_before(day), settings.spans()));
+        let exposure = (settings.policy == Policy::OrderWindow && fit.is_some()).then(|| {
+            own_exposure(self.inputs.sales.history(item).take_before(day), settings.spans())
+        });
         let model = fit.as_ref().map(|fit| StationaryModel {
             fit,
             settings,
@@ -70,7 +72,7 @@ impl Fitted<'_> {
                 * exposure.map_or(settings.periodic_terms().cover(), |[_, cover]| cover);
             level.remarks = Remarks { borrowed: model.fit.borrowed, ..level.remarks };
             let found = match self.source {
-                LevelSource::Current => Ok(settings.current),
+                LevelSource::Given => Ok(given),
                 LevelSource::Exact => model.solve().map(Some),
                 LevelSource::Formula(formula) => {
                     let is_multimodal =
@@ -86,9 +88,9 @@ impl Fitted<'_> {
                 Some(found) => (found, Status::Ok),
             };
         }
-        level = if self.source == LevelSource::Current {
-            let status = settings.current.map_or(Status::NoReorderPoint, |_| Status::Ok);
-            Level { parameters: settings.current, status, ..level }
+        level = if self.source == LevelSource::Given {
+            let status = given.map_or(Status::NoReorderPoint, |_| Status::Ok);
+            Level { parameters: given, status, ..level }
         } else {
             level.finish(settings)
         };

@@ -3,13 +3,24 @@
 use crate::demand::sales::Sales;
 use crate::outcome::{Result, require};
 use crate::parallel::batch::Batch;
+use crate::parallel::offsets::ItemRows;
+use crate::policy::parameters::Parameters;
 use crate::policy::settings::Settings;
+
+/// Parameters that hold from a day until the item's next.
+#[derive(Clone, Copy)]
+pub struct GivenLevel {
+    pub day: i32,
+    pub parameters: Parameters,
+}
 
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
     pub sales: &'a Sales<'a>,
     /// By item.
     pub settings: &'a [Settings],
+    /// The user's own levels, each item's in the order of their days.
+    pub given_levels: Option<&'a ItemRows<'a, GivenLevel>>,
     pub batch: &'a Batch<'a>,
 }
 
@@ -20,5 +31,15 @@ impl Inputs<'_> {
             "every item must have its settings"
         );
         self.settings.iter().try_for_each(Settings::check)
+    }
+
+    /// The user's parameters for an item on a day: from the table of levels if there is one, or
+    /// else from the items table.
+    pub fn given_parameters(&self, item: usize, day: i32) -> Option<Parameters> {
+        let Some(table) = self.given_levels else { return self.settings[item].current };
+        let levels = table.of(item);
+        levels[..levels.partition_point(|level| level.day <= day)]
+            .last()
+            .map(|last| last.parameters)
     }
 }

@@ -18,8 +18,8 @@ pub enum Method {
 pub enum LevelSource {
     /// The policy's own model.
     Exact,
-    /// The user, in the items table.
-    Current,
+    /// The user, in the items table or in a table of levels.
+    Given,
     /// One of Veldhuizen's formulas.
     Formula(Formula),
 }
@@ -33,7 +33,7 @@ impl FromStr for Method {
             "auto" => Self::Calibrated(TargetScope::EachItem),
             "pooled" => Self::Calibrated(TargetScope::AllItems),
             "exact" => Self::Fitted(LevelSource::Exact),
-            "current" => Self::Fitted(LevelSource::Current),
+            "current" => Self::Fitted(LevelSource::Given),
             _ => Self::Fitted(LevelSource::Formula(name.parse().map_err(unknown)?)),
         })
     }

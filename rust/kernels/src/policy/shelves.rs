@@ -8,6 +8,7 @@ use crate::models::perishable::shelf::{PerishableShelf, Rules};
 use crate::models::reorder::shelf::ReorderShelf;
 use crate::replay::backorders::BackorderRule;
 use crate::replay::expiring::Expiring;
+use crate::replay::group::StockAtReview;
 use crate::replay::lead_times::LeadTimes;
 use crate::replay::{self, Line, Observer, Service, Shelf, StockLedger};
 
@@ -33,23 +34,10 @@ macro_rules! on_shelf {
 impl AnyShelf {
     /// Starts with fresh stock, and nothing on order.
     pub fn open(settings: &Settings, parameters: Parameters, day: i32) -> Self {
-        let Settings { terms, shelf_life, seed, .. } = *settings;
+        let Settings { terms, shelf_life, .. } = *settings;
         let (stock, now) = (parameters.starting_stock(), f64::from(day));
         match settings.policy {
-            Policy::Reorder | Policy::OrderUpTo => {
-                let mut shelf = ReorderShelf::new(
-                    terms,
-                    parameters.reorder_point,
-                    BackorderRule::NEVER,
-                    stock,
-                    now,
-                );
-                shelf.lead_times = LeadTimes::new(terms.lead_time, terms.lead_time_sd, seed);
-                if shelf_life.is_finite() {
-                    return Self::ExpiringReorder(Expiring::new(shelf, shelf_life, now));
-                }
-                Self::Reorder(shelf)
-            }
+            Policy::Reorder | Policy::OrderUpTo => Self::periodic(settings, stock, now, now),
             Policy::Perishable => {
                 let (lead_time, lines) = (terms.lead_time, terms.lines);
                 let rules = Rules { lead_time, shelf_life, ageing: Ageing::Arrival, lines };
@@ -62,6 +50,38 @@ impl AnyShelf {
                 let ordering = settings.order_window_rule(parameters);
                 Self::Promising(PromisingShelf::new(rules, ordering, stock, now))
             }
+        }
+    }
+
+    /// A shelf that orders only through `place_order`, and serves as that of (R,s,nQ) does.
+    pub fn without_reviews(settings: &Settings, stock: i64, day: i32) -> Self {
+        Self::periodic(settings, stock, f64::from(day), f64::INFINITY)
+    }
+
+    /// The reorder point and the back-order rule are set by each `run`.
+    fn periodic(settings: &Settings, stock: i64, now: f64, first_review: f64) -> Self {
+        let Settings { terms, shelf_life, seed, .. } = *settings;
+        let mut shelf = ReorderShelf::new(terms, 0, BackorderRule::NEVER, stock, first_review);
+        shelf.lead_times = LeadTimes::new(terms.lead_time, terms.lead_time_sd, seed);
+        if shelf_life.is_finite() {
+            return Self::ExpiringReorder(Expiring::new(shelf, shelf_life, now));
+        }
+        Self::Reorder(shelf)
+    }
+
+    /// For a shelf `without_reviews` that has been run up to `day`: handles that day's expiry and
+    /// deliveries, and returns what is then in stock.
+    pub fn stock_at_review(&mut self, day: i32) -> StockAtReview {
+        let now = f64::from(day);
+        on_shelf!(self, shelf => while shelf.next_event() <= now { shelf.handle_event(now) });
+        let (on_hand, StockLedger { on_order, backlog, .. }) = (self.on_hand(), self.ledger());
+        StockAtReview { on_hand, on_order, position: on_hand + on_order - backlog }
+    }
+
+    /// For a shelf `without_reviews`. The other policies place their own orders.
+    pub fn place_order(&mut self, units: i64, day: i32) {
+        if let Self::Reorder(shelf) | Self::ExpiringReorder(Expiring { shelf, .. }) = self {
+            shelf.place_order(units, f64::from(day));
         }
     }
 

@@ -6,6 +6,7 @@
 pub mod backorders;
 pub mod drive;
 pub mod expiring;
+pub mod group;
 pub mod lead_times;
 pub mod tally;
 

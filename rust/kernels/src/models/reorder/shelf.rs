@@ -52,17 +52,26 @@ impl ReorderShelf {
         }
     }
 
+    /// Places an order that was decided elsewhere. Such a shelf has its first review at infinity.
+    pub fn place_order(&mut self, units: i64, now: f64) {
+        self.send_order(units, now);
+        self.next_event = self.next_event.min(self.pipeline[0].0);
+    }
+
+    #[inline]
+    fn send_order(&mut self, units: i64, now: f64) {
+        self.ledger.order(units);
+        // Deliveries leave the pipeline in turn, so none overtakes an earlier one.
+        let lead_time = self.lead_times.map_or(self.terms.lead_time, |law| law.of_order_on(now));
+        self.pipeline.push_back((now + lead_time, units));
+    }
+
     #[inline]
     fn review(&mut self, quiet_until: f64) {
         let position = self.on_hand + self.ledger.on_order - self.ledger.backlog;
         let order = self.terms.pack.order(position, self.reorder_point);
         if order > 0 {
-            self.ledger.order(order);
-            // Deliveries leave the pipeline in turn, so none overtakes an earlier one.
-            let lead_time = self
-                .lead_times
-                .map_or(self.terms.lead_time, |law| law.of_order_on(self.next_review));
-            self.pipeline.push_back((self.next_review + lead_time, order));
+            self.send_order(order, self.next_review);
         }
         // The position is now above s, so no review before the next customer can order.
         let period = self.terms.review_period;

@@ -1,0 +1,102 @@
+"""A reorder point for every item, and today's order."""
+
+from datetime import date
+from typing import Any, Unpack
+
+from invcore._api.checks import check_call
+from invcore._api.report import write_report
+from invcore._common.arguments import parse_day
+from invcore._common.errors import InputError, shown
+from invcore._planning.comparison import Comparison
+from invcore._planning.job import prepared
+from invcore._planning.methods import DEFAULT_METHOD, Levels, Rule, check_method, resolve
+from invcore._planning.options import PlanOptions
+from invcore._planning.plan import plan_table
+from invcore._planning.replays import REFIT, WARMUP, Protocol
+from invcore._tables.frames import PolarsSource, TableT, like
+from invcore._tables.sales import FilePath
+
+
+def plan(
+    sales: TableT | PolarsSource,
+    items: Any = None,
+    *,
+    fill_rate: float = 0.95,
+    method: str | Levels = DEFAULT_METHOD,
+    as_of: date | str | None = None,
+    open_orders: Any = None,
+    report: FilePath | None = None,
+    **options: Unpack[PlanOptions],
+) -> TableT:
+    """A reorder point for every SKU and location, and today's order where stock is given.
+
+    Tables are paths or pandas, Polars or PyArrow tables; the result is of the kind of `sales`.
+    Times are whole days. A filled cell of `items` beats the option of the same name.
+
+    Args:
+        sales: Order lines. The options of `read_sales` apply to this and every other table.
+        items: Settings and stock by `sku`, or by `sku` and `location`.
+        fill_rate: The share of demanded units to serve at once from stock.
+        method: "auto" forecasts each item and calibrates on a replay of the past. "pooled" meets
+            the target over all items together with the least stock, by value if `items` has
+            `unit_cost`. "exact" solves the model of steady demand, and "current" takes the
+            reorder points of `items`. The others are Veldhuizen's formulas, such as "standard".
+            `Levels` takes your own levels, as they are on the day of the plan.
+        as_of: The day of the plan, which uses the lines before it. By default the day after the
+            last date.
+        open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
+        report: An HTML file to write, with the plan and a back-test of its method. It needs the
+            [report] extra.
+        review_period: Days between chances to order; 7 by default.
+        lead_time: Days from ordering to serving customers; 7 by default.
+        moq: The minimum order quantity; 1 by default.
+        ioq: The step by which an order can grow beyond that; 1 by default.
+        shortage: "lost" (the default), "backorder" or "conditional".
+        lines: "whole" (the default: who wants four does not take three) or "split".
+        policy: "reorder" (the default) orders packs at a reorder point, "order-up-to" tops up to
+            a `level`, and "perishable" orders an `order_quantity` at a reorder point or a `timer`.
+            "order-window" promises each line for its `due_date`, and tops up to `order_up_to`.
+        reviews_per_order: For "order-window", the mean number of reviews between orders. By
+            default it follows from `order_cost` and `holding_cost`, or is 1.
+        lead_time_sd: For "order-up-to", the standard deviation of the lead time.
+        shelf_life: Days for which a delivery can be sold, its first included. Older stock is
+            thrown away. Every policy but "order-window" takes it.
+        order_cost: Per order. With the next two, it sets the order quantity of "perishable".
+        holding_cost: Per unit and day.
+        waste_cost: Per unit thrown away; by default the item's `unit_cost`.
+        min_fill_rate: For "pooled", the least forecast fill rate of any item that still sells.
+        min_safety_stock: Insurance stock, as a floor on safety stock.
+        fixed_safety_stock: Insurance stock, in place of the computed safety stock.
+        fixed_reorder_point: Insurance stock, in place of the computed reorder point.
+        exclude: Periods to leave out of fitting: `start`, `end`, and optionally `sku`, `location`.
+        rejects: A file to list the sales rows set aside in.
+        seed: For the lead times that a replay draws, where they vary.
+        threads: How many to use; all cores by default.
+        scheduler: The address of a Dask scheduler, or a Client, to run on. Sales that are a Dask
+            DataFrame run on the default client. Both need the [dask] extra.
+        partition_lines: Work on this many lines at a time, and keep the rest in the temporary
+            folder or on the cluster. By default 4,000,000, for Parquet files and on a cluster.
+        progress: Show the progress of a long run on standard error.
+
+    >>> import polars as pl
+    >>> days = pl.date_range(date(2026, 1, 5), date(2026, 3, 1), eager=True)
+    >>> sales = pl.DataFrame({"sku": "mug", "date": days, "quantity": 2})
+    >>> stock = pl.DataFrame({"sku": ["mug"], "on_hand": [20]})
+    >>> result = plan(sales, stock, method="standard", moq=6, ioq=6)
+    >>> result.select("sku", "reorder_point", "order_now").rows()
+    [('mug', 28, 12)]
+    """
+    choice, before = check_method(method), parse_day(as_of)
+    if isinstance(choice, Rule):
+        raise InputError(f"the rule {shown(choice.name)} has no levels to plan. Back-test it")
+    check_call(plan, options, [sales, items, open_orders], [choice], report)
+    with prepared(sales, items, fill_rate, options, before) as job:
+        chosen = resolve(job, choice)
+        today = job.catalogue.date_of(job.catalogue.day_of_plan(before, job.sales.name))
+        table = plan_table(job, chosen, today, open_orders)
+        job.write_rejects()
+        if report is not None:
+            comparison = Comparison(job, [chosen], Protocol(WARMUP, REFIT), traced=True)
+            tested = comparison if job.catalogue.last_day >= WARMUP else None
+            write_report(report, job, chosen.name, tested, (table, today))
+    return like(sales, table)

@@ -1,0 +1,1 @@
+"""Allocation across warehouses. `invcore.network` names the public part."""

@@ -1,0 +1,94 @@
+"""A run's items and their settings, whether sales or forecasts name them."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import polars as pl
+
+from invcore import _core
+from invcore._common.arguments import run_with, seed_of
+from invcore._common.errors import InputError, counted, one_of
+from invcore._common.notes import log
+from invcore._common.spelling import column_option, option
+from invcore._partitions.catalogue import seeds_by_key
+from invcore._planning import settings as item_settings
+from invcore._planning.options import PlanOptions, item_defaults
+from invcore._planning.policies import POLICIES, Policy, foreign_settings
+from invcore._tables.keys import KEYS, KnownItems
+from invcore._tables.options import check_options
+from invcore._tables.side_tables import SideTable, read_items
+
+COSTS = ("order_cost", "holding_cost", "waste_cost")
+
+
+@dataclass(frozen=True)
+class Items:
+    #: The table that the others are matched against.
+    known: KnownItems
+    #: One row per item, sorted by `sku` and `location`.
+    settings: pl.DataFrame
+    #: The settings for which the items table has a column.
+    columns: frozenset[str]
+    options: PlanOptions
+    policy: Policy
+
+    def under(self, policy: Policy, settings: pl.DataFrame | None = None) -> pl.DataFrame:
+        """The settings as the kernels take them, under a policy."""
+        code = pl.lit(_core.POLICIES.index(policy.name))
+        given = self.settings if settings is None else settings
+        return given.with_columns(policy=code, **policy.held_as)
+
+    def with_settings(self, **values: Any) -> Self:
+        return replace(self, settings=self.settings.with_columns(**values))
+
+    def gives(self, *settings: str) -> bool:
+        """Whether any item has a value for any of these."""
+        return any(self.settings[name].is_not_null().any() for name in settings)
+
+
+class ItemOptions:
+    """Checks a run's options when it is made, so that a slip in one costs no wait for a file."""
+
+    def __init__(self, fill_rate: float, options: PlanOptions) -> None:
+        check_options(options)
+        self.options, self.defaults = options, item_defaults(fill_rate, options)
+        self.policy = POLICIES[one_of("policy", options.get("policy", "reorder"), list(POLICIES))]
+        for name in sorted(name for name in foreign_settings(self.policy) if self.defaults[name]):
+            raise InputError(f"{name} does not apply to the policy {self.policy.name!r}")
+        self.seed = seed_of(options.get("seed", 0))
+        run_with(options.get("threads"))
+
+    def read_table(self, source: Any, known: KnownItems) -> SideTable | None:
+        if source is None:
+            return None
+        return read_items(source, known, self.options, foreign_settings(self.policy))
+
+    def resolve(self, known: KnownItems, table: SideTable | None) -> Items:
+        settings = item_settings.resolve(known, table, self.defaults)
+        if (settings["lead_time_sd"] > 0).any():
+            settings = settings.with_columns(seeds_by_key(settings.select(KEYS), self.seed))
+        columns = frozenset(table.frame.columns if table else ())
+        items = Items(known, settings, columns, self.options, self.policy)
+        if self.policy.name == "perishable":
+            _check_perishable(items)
+        if self.policy.name == "order-window" and items.gives("shelf_life"):
+            raise InputError(
+                "the policy 'order-window' takes no shelf_life, since expiry could break a "
+                f"promise. To plan without the items table's, say "
+                f"{column_option('shelf_life', 'none')}"
+            )
+        return items
+
+
+def _check_perishable(items: Items) -> None:
+    if not items.gives("shelf_life"):
+        raise InputError(
+            f"the policy 'perishable' needs {option('shelf_life')}, or a shelf_life column in the "
+            "items table"
+        )
+    if (items.settings["shortage"] != _core.SHORTAGES.index("lost")).any():
+        raise InputError("the policy 'perishable' needs shortage 'lost': its customers do not wait")
+    if keeping := items.settings["shelf_life"].null_count():
+        log.warning(f"{counted(keeping, 'item')} with no shelf_life, planned as goods that keep")
+    if missing := [name for name in COSTS if not items.gives(name)]:
+        log.info(f"no {' or '.join(missing)} given, so taken as 0")

@@ -1,0 +1,140 @@
+//! One item's way through a back-test, which can stop on any day and go on later.
+
+use super::level::Level;
+use super::protocol::Protocol;
+use super::trace::{Day, Flows, TraceLevel, push_day};
+use crate::demand::sales::History;
+use crate::outcome::Status;
+use crate::policy::parameters::{Parameters, Policy};
+use crate::policy::settings::Settings;
+use crate::policy::shelves::AnyShelf;
+use crate::replay::backorders::BackorderRule;
+use crate::replay::{Service, StockLedger, StockTime};
+
+/// One item's back-test. It has 0 `days` if it was never scored.
+#[derive(Default)]
+pub struct Replayed {
+    /// Each with its first day.
+    pub levels: Vec<(i32, Parameters)>,
+    /// Of the last fit.
+    pub status: Status,
+    pub service: Service,
+    pub stock: StockTime,
+    pub days: i32,
+    /// At the end.
+    pub on_hand: i64,
+    pub ledger: StockLedger,
+    /// Empty unless its days were traced.
+    pub trace: Vec<Day>,
+    /// The orders of a rule that had to be rounded up to the supplier's packs.
+    pub orders_rounded: i64,
+}
+
+/// What an item's back-test works from.
+#[derive(Clone, Copy)]
+pub struct ItemTest<'a> {
+    pub history: History<'a>,
+    pub settings: &'a Settings,
+    /// In the order of their days. The item is scored from the first.
+    pub levels: &'a [Level],
+    pub protocol: Protocol,
+    pub trace_level: TraceLevel,
+}
+
+pub struct ItemReplay<'a> {
+    /// With the lines and levels that are still to come.
+    test: ItemTest<'a>,
+    pub shelf: AnyShelf,
+    /// None where orders are placed from outside.
+    parameters: Option<Parameters>,
+    backorder_rule: BackorderRule,
+    /// The first day that has not been replayed.
+    day: i32,
+    /// The shelf's ledger at the start of that day, before any delivery.
+    ledger_before: StockLedger,
+    pub replayed: Replayed,
+}
+
+impl<'a> ItemReplay<'a> {
+    /// Starts on the day of the first level, with a shelf that was opened for that day.
+    pub fn new(mut test: ItemTest<'a>, shelf: AnyShelf, parameters: Option<Parameters>) -> Self {
+        let (day, backorder_rule) = (test.levels[0].day, test.levels[0].backorder_rule);
+        let replayed = Replayed {
+            levels: Vec::with_capacity(parameters.map_or(0, |_| test.levels.len())),
+            stock: StockTime::new(test.history.median_size()),
+            days: test.protocol.last_day + 1 - day,
+            ..Replayed::default()
+        };
+        test.history.take_before(day);
+        let ledger_before = shelf.ledger();
+        Self { test, shelf, parameters, backorder_rule, day, ledger_before, replayed }
+    }
+
+    pub fn day(&self) -> i32 {
+        self.day
+    }
+
+    /// Replays the days before `until`, and adds their flows to the catalogue's `weeks`.
+    pub fn advance_to(&mut self, until: i32, weeks: &mut [Flows]) {
+        while self.day < until {
+            self.apply_todays_level();
+            let next_level = self.test.levels.first().map_or(until, |level| level.day);
+            let next_record = match self.test.trace_level {
+                TraceLevel::Totals => until,
+                TraceLevel::Weeks => self.test.protocol.start_of_next_week(self.day),
+                TraceLevel::DaysIfShortlisted | TraceLevel::Days => self.day + 1,
+            };
+            let next = until.min(next_level).min(next_record);
+            let service = self.serve_until(next);
+            self.replayed.service += service;
+            if self.test.trace_level > TraceLevel::Totals {
+                self.record(service, weeks);
+            }
+            self.day = next;
+        }
+    }
+
+    /// Replays the days that are left.
+    pub fn finish(mut self, weeks: &mut [Flows]) -> Replayed {
+        self.advance_to(self.test.protocol.last_day + 1, weeks);
+        Replayed { on_hand: self.shelf.on_hand(), ledger: self.shelf.ledger(), ..self.replayed }
+    }
+
+    /// A refit with no answer leaves the level before it in force.
+    fn apply_todays_level(&mut self) {
+        let Some((level, later)) = self.test.levels.split_first() else { return };
+        if level.day > self.day {
+            return;
+        }
+        (self.test.levels, self.backorder_rule) = (later, level.backorder_rule);
+        if let Some(parameters) = &mut self.parameters {
+            *parameters = level.parameters.unwrap_or(*parameters);
+            self.replayed.levels.push((level.day, *parameters));
+            self.replayed.status = level.status;
+        }
+    }
+
+    #[inline]
+    fn serve_until(&mut self, until: i32) -> Service {
+        let in_force = (self.parameters.unwrap_or(Parameters::UNSTOCKED), self.backorder_rule);
+        let (sold, days) = (self.test.history.take_before(until), (self.day, until));
+        let stock = &mut self.replayed.stock;
+        match self.test.settings.policy {
+            Policy::OrderWindow => self.shelf.run(in_force, sold.lines_with_windows(), days, stock),
+            _ => self.shelf.run(in_force, sold.lines(), days, stock),
+        }
+    }
+
+    fn record(&mut self, service: Service, weeks: &mut [Flows]) {
+        let after = self.shelf.ledger();
+        let before = std::mem::replace(&mut self.ledger_before, after);
+        let flows =
+            Flows::new(service, after.received - before.received, after.wasted - before.wasted);
+        weeks[self.test.protocol.week_of(self.day)].add(flows);
+        if self.test.trace_level > TraceLevel::Weeks {
+            let reorder_point = self.parameters.map(|in_force| in_force.reorder_point);
+            let day = Day { day: self.day, flows, on_hand: self.shelf.on_hand(), reorder_point };
+            push_day(&mut self.replayed.trace, day);
+        }
+    }
+}
