@@ -26,11 +26,13 @@ from invcore._network.diagnostics import balance, local_stockout_chance, whiplas
 from invcore._network.layout import Network, choose_sites, from_costs, load_factors
 from invcore._network.reading import from_tables, read
 from invcore._network.simulation import Simulation, project, simulate
+from invcore._network.solution import Solution, solve
 
 __all__ = [
     "Comparison",
     "Network",
     "Simulation",
+    "Solution",
     "allocate",
     "balance",
     "choose_sites",
@@ -43,5 +45,6 @@ __all__ = [
     "project",
     "read",
     "simulate",
+    "solve",
     "whiplash",
 ]

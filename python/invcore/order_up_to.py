@@ -1,8 +1,8 @@
 """The periodic order-up-to policy (R,S), with back-orders.
 
-Every `review_period`, order what lifts the inventory position to `level`. The order arrives
+Every `review_period`, order what lifts the inventory position to `order_up_to`. The order arrives
 `lead_time` later. Any one time unit will do. For a table of forecasts, see
-`invcore.plan_from_forecasts`.
+`invcore.plan_from_forecasts`. In arguments and results, `level` is an older name of `order_up_to`.
 
 Arguments are scalars or arrays that broadcast, and results have the same shape:
 
@@ -15,10 +15,11 @@ Arguments are scalars or arrays that broadcast, and results have the same shape:
 - `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,6 +95,11 @@ class Solution(Deferred, Evaluation):
 
     level: Floats
 
+    @property
+    def order_up_to(self) -> Floats:
+        """The order-up-to level S, which the field `level` holds."""
+        return self.level
+
 
 @dataclass(frozen=True)
 class CycleSolution:
@@ -103,6 +109,11 @@ class CycleSolution:
     fill_rate: Floats
     #: "ok", "unreachable", or "incoherent": no demand has both laws, and the level is 0.
     status: Statuses
+
+    @property
+    def order_up_to(self) -> Floats:
+        """The order-up-to level S, which the field `level` holds."""
+        return self.level
 
 
 @dataclass(frozen=True)
@@ -128,7 +139,8 @@ def evaluate(
     review_period: ArrayLike,
     lead_time: _LeadTime,
     lead_time_sd: ArrayLike = 0,
-    level: ArrayLike,
+    order_up_to: ArrayLike | None = None,
+    level: ArrayLike | None = None,
     method: _Method | Literal["linear", "trapezoid"] = "gamma",
     threads: int | None = None,
 ) -> Evaluation:
@@ -137,14 +149,14 @@ def evaluate(
     The methods "linear" and "trapezoid" give the chapter's simple approximations of `mean_stock`.
     The module's docstring describes the other arguments and their units.
 
-    >>> at = evaluate(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, level=20)
+    >>> at = evaluate(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, order_up_to=20)
     >>> round(at.fill_rate, 6), round(at.mean_stock, 2)
     (0.941003, 12.53)
     """
     one_of("method", method, (*_METHODS, "linear", "trapezoid"))
     given = _item(demand_mean, demand_sd, demand, review_period, lead_time, lead_time_sd)
-    given["level"] = level
-    return Evaluation(**Call(given).run(_core.order_up_to_evaluate, method, run_with(threads)))
+    options = (method, run_with(threads))
+    return Evaluation(**_run_at(order_up_to, level, given, _core.order_up_to_evaluate, *options))
 
 
 def solve(
@@ -168,7 +180,7 @@ def solve(
     The module's docstring describes the other arguments and their units.
 
     >>> best = solve(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, fill_rate=0.95)
-    >>> round(best.level, 5), round(best.cycle_service, 3)
+    >>> round(best.order_up_to, 5), round(best.cycle_service, 3)
     (20.59833, 0.86)
     """
     one_of("method", method, _METHODS)
@@ -198,7 +210,7 @@ def solve_cycle(
     """The level for one review, from forecasts of the units demanded over the lead time (`lead_*`)
     and over the lead time plus the review period (`cover_*`), with the deviations of their errors.
 
-    >>> round(solve_cycle(lead_mean=200, lead_sd=40, cover_mean=300, cover_sd=50).level, 2)
+    >>> round(solve_cycle(lead_mean=200, lead_sd=40, cover_mean=300, cover_sd=50).order_up_to, 2)
     348.66
     >>> solve_cycle(lead_mean=200, lead_sd=80, cover_mean=220, cover_sd=40).status
     'incoherent'
@@ -217,7 +229,8 @@ def simulate(
     review_period: ArrayLike,
     lead_time: _LeadTime,
     lead_time_sd: ArrayLike = 0,
-    level: ArrayLike,
+    order_up_to: ArrayLike | None = None,
+    level: ArrayLike | None = None,
     horizon: ArrayLike | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -228,15 +241,35 @@ def simulate(
     200,000 reviews. Given `lead_time_sd`, lead times are gamma, and for period demand rounded to
     whole periods. The module's docstring describes the other arguments and their units.
 
-    >>> run = simulate(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, level=20)
+    >>> run = simulate(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, order_up_to=20)
     >>> round(run.fill_rate, 2), run.fill_rate_se < 0.001
     (0.94, True)
     """
     given = _item(demand_mean, demand_sd, demand, review_period, lead_time, lead_time_sd)
-    given |= {"level": level} if horizon is None else {"level": level, "horizon": horizon}
+    given |= {} if horizon is None else {"horizon": horizon}
     law = _lead_law(lead_time) if isinstance(lead_time, Mapping) else []
     options = (law, seed_of(seed), run_with(threads))
-    return Simulation(**Call(given).run(_core.order_up_to_simulate, *options))
+    return Simulation(**_run_at(order_up_to, level, given, _core.order_up_to_simulate, *options))
+
+
+def _run_at(
+    order_up_to: object,
+    level: object,
+    given: dict[str, object],
+    kernel: Callable[..., dict[str, Any]],
+    *options: object,
+) -> dict[str, Any]:
+    """Runs a kernel at S, under whichever of its two names it was given."""
+    if (order_up_to is None) == (level is None):
+        found = "neither" if level is None else "both"
+        raise InputError(f"give either order_up_to or its older name, level; got {found}")
+    if order_up_to is None:
+        return Call(given | {"level": level}).run(kernel, *options)
+    try:
+        return Call(given | {"level": order_up_to}).run(kernel, *options)
+    except InputError as error:
+        # The kernel knows S as `level`, but a message must name the argument that was passed.
+        raise InputError(re.sub(r"\blevel(?= must| \()", "order_up_to", str(error))) from None
 
 
 def _item(

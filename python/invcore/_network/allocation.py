@@ -228,4 +228,5 @@ def _table(network: Network, found: pl.DataFrame, policy: str) -> pl.DataFrame:
         policy=pl.lit(policy),
         status="status",
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True),
+        order_up_to=pl.col("base_stock").cast(pl.Int64),
     )

@@ -3,6 +3,10 @@
 Orders arrive as a Poisson process, and each is due one window later. It is promised or lost when
 it comes in. Stock on its way can serve it, so less need sit on the shelf. Any time unit will do.
 
+`solve`, `evaluate` and `simulate` are for periodic review (R,s,S) if a `review_period` is given,
+and for continuous review (s,Q) if not. The functions ending in `_periodic` and `_continuous` are
+for one form each.
+
 Arguments are scalars or arrays that broadcast, and results have the same shape:
 
 - `rate`: orders per unit of time, each for one unit unless `sizes` maps line size to weight.
@@ -22,6 +26,7 @@ from invcore.order_window._continuous import (
     evaluate_continuous,
     solve_continuous,
 )
+from invcore.order_window._forms import evaluate, simulate, solve
 from invcore.order_window._periodic import PeriodicSolution, solve_periodic
 from invcore.order_window._promise import Promise, available_to_promise
 from invcore.order_window._simulation import Simulation, simulate_continuous, simulate_periodic
@@ -42,9 +47,12 @@ __all__ = [
     "Uniform",
     "available_to_promise",
     "demand_rates",
+    "evaluate",
     "evaluate_continuous",
+    "simulate",
     "simulate_continuous",
     "simulate_periodic",
+    "solve",
     "solve_continuous",
     "solve_periodic",
     "split_demand",
