@@ -1,4 +1,5 @@
-//! Laws that are given as lists, of which each item names one by its place.
+//! Laws of line sizes and of windows. They are passed as one list, and each item gives the index of
+//! its own.
 
 use invcore_kernels::demand::sizes::SizeLaw;
 use invcore_kernels::models::order_window::window::Samples;

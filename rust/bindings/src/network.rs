@@ -75,11 +75,12 @@ pub fn network_costs(
 ) -> (Floats<'_>, Floats<'_>) {
     let (mut miles, mut costs) = (Vec::new(), Vec::new());
     for region in regions {
-        let own: Vec<f64> = sites.iter().map(|&site| tariffs::distance(site, region)).collect();
+        let to_sites: Vec<f64> =
+            sites.iter().map(|&site| tariffs::distance(site, region)).collect();
         for speed in 0..speeds {
-            costs.extend(own.iter().map(|&miles| tariffs::cost(&modes, speed, miles)));
+            costs.extend(to_sites.iter().map(|&miles| tariffs::cost(&modes, speed, miles)));
         }
-        miles.extend(own);
+        miles.extend(to_sites);
     }
     (PyArray1::from_vec(py, miles), PyArray1::from_vec(py, costs))
 }
@@ -151,8 +152,9 @@ pub fn network_tune<'py>(
     Ok(PyArray1::from_vec(py, run.call(py, tune)?))
 }
 
-/// `left` by state and site, from `on_hand` likewise and arrivals as `(state, day, site, units)` in
-/// the order of states. The paths are returned too: the node of each unit, and each day's start.
+/// The projected stock by state and site. `on_hand` is by state and site too, and `arrivals` are
+/// rows of `(state, day, site, units)` sorted by state. The drawn paths are also returned: the node
+/// of each unit, and where each day starts.
 #[pyfunction]
 pub fn network_project<'py>(
     py: Python<'py>,
@@ -170,11 +172,11 @@ pub fn network_project<'py>(
         for (state, (stock, left)) in on_hand.chunks(sites).zip(left.chunks_mut(sites)).enumerate()
         {
             batch.check()?;
-            let own;
-            (own, arrivals) =
+            let of_state;
+            (of_state, arrivals) =
                 arrivals.split_at(arrivals.partition_point(|row| row[0] <= state as i64));
             open.clear();
-            open.extend(own.iter().map(|&[_, day, site, units]| Arrival {
+            open.extend(of_state.iter().map(|&[_, day, site, units]| Arrival {
                 day: day as usize,
                 site: site as usize,
                 units,

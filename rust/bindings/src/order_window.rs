@@ -195,7 +195,8 @@ pub fn window_solve_periodic<'py>(
     Ok(table.columns)
 }
 
-/// `top` is S under periodic review, and Q under continuous review.
+/// `how` names the policy's second parameter, S under periodic review or Q under continuous review,
+/// and the rule for promising.
 #[pyfunction]
 pub fn window_simulate<'py>(
     arguments: Arguments<'py>,
@@ -205,16 +206,16 @@ pub fn window_simulate<'py>(
     seed: u64,
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (top, rule) = how;
+    let (parameter, rule) = how;
     let (laws, rule) = (sizes.laws()?, parse(&rule)?);
-    let names = ["sizes", "lines", "review_period", "reorder_point", &top, "horizon"];
+    let names = ["sizes", "lines", "review_period", "reorder_point", &parameter, "horizon"];
     let answers = each_item((arguments, samples, run), names, |item, costs, values, batch| {
         let [law, lines, review, level, size, horizon] = values;
         let (review, point) =
             (given(review).map(period).transpose()?, units("reorder_point", level, 0.0)?);
         let ordering = match review {
-            Some(_) => Ordering::up_to(point, units(&top, size, level + 1.0)? - point),
-            None => Ordering::batches(point, units(&top, size, 1.0)?),
+            Some(_) => Ordering::up_to(point, units(&parameter, size, level + 1.0)? - point),
+            None => Ordering::batches(point, units(&parameter, size, 1.0)?),
         };
         let rules = Rules::new(item.lead_time, review, rule, variant(lines)?);
         let shop = Shop { item, sizes: laws.at(law)?, rules, seed, batch };

@@ -61,8 +61,8 @@ pub fn perishable_evaluate<'py>(
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let names = joined::<13>(&ITEM, &["order_quantity", "reorder_point", "timer"]);
-    let answers = arguments.map(&run, names, |[own @ .., quantity, level, timer], batch| {
-        Ok((Status::Ok, evaluate(&item(own)?, policy(quantity, level, timer)?, seed, batch)?))
+    let answers = arguments.map(&run, names, |[of_item @ .., quantity, level, timer], batch| {
+        Ok((Status::Ok, evaluate(&item(of_item)?, policy(quantity, level, timer)?, seed, batch)?))
     })?;
     with_measures(answers.table()?, |measures| measures)
 }
@@ -75,12 +75,15 @@ pub fn perishable_solve<'py>(
     run: Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let form: Form = parse(form)?;
-    let answers =
-        arguments.map(&run, joined::<11>(&ITEM, &["fill_rate"]), |[own @ .., target], batch| {
+    let answers = arguments.map(
+        &run,
+        joined::<11>(&ITEM, &["fill_rate"]),
+        |[of_item @ .., target], batch| {
             let target =
                 given(target).map(|target| check_target("fill_rate", target)).transpose()?;
-            solve(&item(own)?, form, target, seed, batch)
-        })?;
+            solve(&item(of_item)?, form, target, seed, batch)
+        },
+    )?;
     let table = answers.table()?;
     table.add("order_quantity", |solved| solved.policy.quantity)?;
     table.add("reorder_point", |solved| solved.policy.reorder_point)?;
@@ -96,11 +99,11 @@ pub fn perishable_simulate<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let names = joined::<14>(&ITEM, &["order_quantity", "reorder_point", "timer", "horizon"]);
     let answers =
-        arguments.map(&run, names, |[own @ .., quantity, level, timer, horizon], batch| {
+        arguments.map(&run, names, |[of_item @ .., quantity, level, timer, horizon], batch| {
             let policy = policy(quantity, level, timer)?;
             Ok((
                 Status::Ok,
-                simulation::simulate(&item(own)?, policy, given(horizon), seed, batch)?,
+                simulation::simulate(&item(of_item)?, policy, given(horizon), seed, batch)?,
             ))
         })?;
     with_measures(answers.table()?, |measures| measures)

@@ -25,9 +25,9 @@ fn each_item<'py, T: Send + Default>(
     work: impl Fn(Model, [f64; 2]) -> Result<(Status, T)> + Sync,
 ) -> PyResult<Answers<'py, T>> {
     let (laws, names) = (sizes.laws()?, joined::<10>(&TERMS, &["rate", "sizes", first, second]));
-    arguments.map(&run, names, |[own @ .., rate, law, first, second], batch| {
+    arguments.map(&run, names, |[of_terms @ .., rate, law, first, second], batch| {
         let (demand, effort) = (Demand::new(rate, laws.at(law)?)?, Effort::THOROUGH);
-        work(Model { demand, terms: terms(own)?, effort, seed, batch }, [first, second])
+        work(Model { demand, terms: terms(of_terms)?, effort, seed, batch }, [first, second])
     })
 }
 
@@ -78,7 +78,7 @@ pub fn reorder_solve<'py>(
     with_measures(table, |(_, measures)| measures)
 }
 
-/// Reorder points by one of the thesis's formulas, without their measures.
+/// Reorder points by one of Veldhuizen's formulas, without their measures.
 #[pyfunction]
 pub fn reorder_formula<'py>(
     arguments: Arguments<'py>,

@@ -1,4 +1,7 @@
 //! The compound-Poisson law of demand over a span of time, by Panjer's recursion.
+//!
+//! With m lines expected and line sizes f, P(D = 0) = exp(-m), and P(D = n) is the sum over sizes
+//! x of m x f(x) P(D = n - x) / n.
 
 use super::Demand;
 use super::sizes::SizeLaw;
@@ -119,7 +122,7 @@ pub fn law(demand: Demand, span: f64, length: usize, batch: &Batch) -> Result<Ve
     Ok(law)
 }
 
-/// The same for demand over `start + u`, with u uniform between 0 and `width`.
+/// As `law`, for the demand over `start + u`, with u uniform between 0 and `width`.
 pub fn averaged_law(
     demand: Demand,
     start: f64,
@@ -132,7 +135,8 @@ pub fn averaged_law(
     if lines < 1e-5 {
         return law(demand, start + 0.5 * width, length, batch);
     }
-    // Kolmogorov's forward equation, integrated over the window.
+    // Kolmogorov's forward equation is p_n' = rate (sum of f(x) p_(n-x) - p_n). Integrating it over
+    // u gives the average of p_n from the averages of lower totals, and p_n at the two ends.
     let at_end = law(demand, start + width, length, batch)?;
     let mut averaged = law(demand, start, length, batch)?;
     for total in 0..length {

@@ -43,8 +43,9 @@ impl SizeLaw {
         Ok(Self::from_sorted(terms))
     }
 
-    /// Stands in for unknown sizes: a geometric law under which Poisson arrivals have this ratio
-    /// of variance to mean. A long law is thinned to every n-th size, to keep it cheap.
+    /// A law for when line sizes are unknown: the geometric one under which Poisson arrivals have
+    /// this ratio of variance to mean. That ratio is E X^2 / E X, which for a geometric law is 2 E
+    /// X - 1. A long law is thinned to every n-th size, to keep it cheap.
     pub fn with_dispersion(variance_to_mean: f64) -> Self {
         const MOST_STEPS_IN_MEAN: f64 = 4.0;
         let step = (variance_to_mean / (2.0 * MOST_STEPS_IN_MEAN)).ceil().max(1.0);
@@ -120,7 +121,7 @@ mod tests {
     }
 
     #[test]
-    fn the_stand_in_law_has_the_dispersion_asked_for() {
+    fn the_geometric_law_has_the_dispersion_asked_for() {
         for dispersion in [1.0, 2.4, 9.0, 1234.5] {
             let law = SizeLaw::with_dispersion(dispersion);
             assert!((law.moment(2) / law.mean() / dispersion - 1.0).abs() < 1e-3);

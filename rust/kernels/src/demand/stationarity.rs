@@ -6,8 +6,9 @@ use crate::math::welch::{self, Sample};
 
 pub const SIGNIFICANCE: f64 = 0.05;
 
-/// The p-value that the first `early_weeks` and the later whole weeks before `end_day` have one
-/// mean, the histories taken together. None unless both parts have two weeks.
+/// The p-value of Welch's test that weekly demand, summed over the histories, has the same mean in
+/// the first `early_weeks` as in the later whole weeks before `end_day`. None unless both parts
+/// have two weeks.
 pub fn p_value<'a>(
     histories: impl Iterator<Item = History<'a>>,
     early_weeks: usize,

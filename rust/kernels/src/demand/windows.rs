@@ -1,7 +1,8 @@
-//! How much of an item's demand falls due soon after it is placed.
+//! Estimates how much of an item's demand falls due soon after it is placed.
 //!
-//! An item's own lines say so. Where they are few, it borrows the windows that items like it went
-//! on to have: those whose windows so far were about as long.
+//! The estimate comes from the delivery windows of the item's own lines. Where those are few, it is
+//! shrunk towards the windows that similar items went on to have. Items are similar if their mean
+//! windows so far fall in the same class.
 
 use super::grid::Grid;
 use super::sales::{History, Sales};
@@ -10,7 +11,7 @@ use crate::outcome::Result;
 use crate::parallel::batch::Batch;
 use crate::parallel::exact_sum::ExactSums;
 
-/// In weeks.
+/// The weight of a line halves in this many weeks.
 const HALF_LIFE: f64 = 13.0;
 /// How many of an item's own lines the similar items count for.
 const SIMILAR_ITEMS: f64 = 8.0;
@@ -20,15 +21,16 @@ const CLASSES: usize = CLASS_BOUNDS.len() + 1;
 /// Similar items' windows are counted by day up to here. A longer one counts as this.
 const DAYS: usize = 184;
 
-/// H at the lead time and at the cover period: the days' worth of demand that is both placed and
-/// due within each.
+/// H(t) = E max(t - W, 0) for a window W, at the lead time and at the cover period: the days' worth
+/// of demand that is both placed and due within each.
 pub type Exposure = [f64; 2];
 
-/// Lines, units, and units times their window and times each exposure.
+/// Five sums over lines: their number, their units, units times the window, and units times max(t -
+/// window, 0) for each of the two spans t.
 #[derive(Clone, Copy, Default)]
-struct Seen([f64; 5]);
+struct LineSums([f64; 5]);
 
-impl Seen {
+impl LineSums {
     fn of(history: History, spans: [f64; 2]) -> Self {
         let mut sums = [0.0; 5];
         for line in history.observed_lines() {
@@ -50,9 +52,9 @@ impl Seen {
     }
 }
 
-/// By the item's own lines alone.
+/// The exposure from the item's own lines, with no shrinkage towards similar items.
 pub fn own_exposure(history: History, spans: [f64; 2]) -> Exposure {
-    Seen::of(history, spans).exposure(spans)
+    LineSums::of(history, spans).exposure(spans)
 }
 
 /// Visits the start of each week with what was seen before it, and the lines of that week.
@@ -60,19 +62,20 @@ fn walk(
     mut history: History,
     grid: Grid,
     spans: [f64; 2],
-    mut visit: impl FnMut(usize, Seen, History),
+    mut visit: impl FnMut(usize, LineSums, History),
 ) {
-    let (mut seen, keep) = (Seen::default(), decay(HALF_LIFE));
+    let (mut seen, keep) = (LineSums::default(), decay(HALF_LIFE));
     for week in 0..=grid.weeks {
         let lines = history.take_before(grid.first_day(week + 1));
         visit(week, seen, lines);
-        discount_and_add(&mut seen.0, keep, Seen::of(lines, spans).0);
+        discount_and_add(&mut seen.0, keep, LineSums::of(lines, spans).0);
     }
 }
 
 pub struct Windows {
     grid: Grid,
-    /// By week and class: the recent lines, and their H at each day.
+    /// By week and class: the discounted number of lines, and for each span of whole days their sum
+    /// of max(span - window, 0).
     similar: Vec<(f64, [f64; DAYS + 1])>,
 }
 
@@ -103,18 +106,18 @@ impl Windows {
         Ok(Self { grid, similar: similar.collect() })
     }
 
-    /// At the start of each week, from the lines before it. `spans` are whole days.
+    /// The exposure at the start of each week, from the lines before it. `spans` are whole days.
     pub fn by_week(&self, history: History, spans: [f64; 2]) -> Vec<Exposure> {
         let mut exposures = Vec::with_capacity(self.grid.weeks + 1);
         walk(history, self.grid, spans, |week, seen, _| {
-            let ((lines, by_day), own) =
+            let ((lines, by_day), of_item) =
                 (&self.similar[week * CLASSES + seen.class()], seen.exposure(spans));
             exposures.push(std::array::from_fn(|k| {
                 let sum = by_day[(spans[k] as usize).min(DAYS)]
                     + lines * (spans[k] - DAYS as f64).max(0.0);
-                // Until similar items have shown otherwise, the rest may be due at once.
+                // The prior is one line that is due at once, which errs towards more stock.
                 let similar = shrunk(sum, *lines, spans[k], 1.0);
-                shrunk(own[k] * seen.0[0], seen.0[0], similar, SIMILAR_ITEMS)
+                shrunk(of_item[k] * seen.0[0], seen.0[0], similar, SIMILAR_ITEMS)
             }));
         });
         exposures

@@ -11,7 +11,7 @@ const STEADIEST: f64 = 1e24;
 pub struct Gamma {
     pub mean: f64,
     pub variance: f64,
-    /// With the inverse of the scale.
+    /// The incomplete gamma function of the shape, and 1 / scale. None for a point mass.
     spread: Option<(IncompleteGamma, f64)>,
 }
 
@@ -61,7 +61,8 @@ impl Gamma {
         }
     }
 
-    /// By the cube of Wilson and Hilferty, from the normal quantile. NaN for no such law.
+    /// An approximate quantile from the normal quantile `z`, by Wilson and Hilferty's cube-root
+    /// transformation. It is NaN if no gamma law has these moments.
     #[inline]
     pub fn rough_quantile(mean: f64, variance: f64, z: f64) -> f64 {
         let spread = variance.sqrt() / (3.0 * mean);

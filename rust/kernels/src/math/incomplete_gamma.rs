@@ -1,4 +1,4 @@
-//! The regularised incomplete gamma functions P and Q, each with its own digits in its own tail.
+//! The regularised incomplete gamma functions P and Q, each accurate far into its own tail.
 //!
 //! The regions follow Gil, Segura and Temme (2012): Temme's uniform expansion near the mean of a
 //! large shape, a series to the left of it, and Legendre's continued fraction to the right.
@@ -135,7 +135,7 @@ fn divergence(x: f64, shape: f64) -> f64 {
     ratio * (excess - 2.0 * odd_powers)
 }
 
-/// P over the weight.
+/// P divided by x^a exp(-x) / Gamma(a), as a power series.
 fn series(shape: f64, x: f64) -> f64 {
     let (mut term, mut sum, mut divisor) = (1.0, 1.0, shape);
     while term > PRECISION * sum {
@@ -156,7 +156,8 @@ fn small_upper(shape: f64, x: f64, log_power: f64) -> f64 {
     -log_power.exp_m1() - log_power.exp() * shape * sum
 }
 
-/// Q over the weight, summed as the series of differences between convergents.
+/// Q divided by x^a exp(-x) / Gamma(a). The continued fraction is summed as the series of
+/// differences between its convergents.
 fn continued_fraction(shape: f64, x: f64) -> f64 {
     let mut base = x + 1.0 - shape;
     let (mut ratio, mut term) = (1.0 / base, 1.0 / base);

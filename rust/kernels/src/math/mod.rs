@@ -1,4 +1,4 @@
-//! Mathematics that knows no inventory.
+//! General mathematics, with no inventory theory in it.
 
 pub mod gamma;
 pub mod incomplete_gamma;
@@ -13,7 +13,7 @@ pub mod stationary;
 pub mod vectors;
 pub mod welch;
 
-/// AllReduce up, but not for the rounding error in a value that is whole on paper.
+/// Rounds up, but not for the rounding error in a value that is whole on paper.
 pub fn round_up(value: f64) -> i64 {
     (value - 1e-9).ceil() as i64
 }

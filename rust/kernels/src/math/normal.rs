@@ -25,7 +25,7 @@ pub fn squared_loss(z: f64) -> f64 {
     (1.0 + z * z) * tail(z) - z * density(z)
 }
 
-/// The z at which `loss` takes a positive value.
+/// The z at which `loss(z)` equals `value`, which must be positive.
 pub fn inverse_loss(value: f64) -> f64 {
     // The log of the loss is concave, so Newton's steps close in from this start on the right.
     let mut z = (-2.0 * (value * TAU.sqrt()).ln()).max(0.0).sqrt().min(37.0);

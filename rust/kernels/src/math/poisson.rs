@@ -90,7 +90,7 @@ impl Table {
         for row in rows {
             shortfall += below;
             below += row.chance;
-            // At a count of 0 the chance is 1 on paper, and a tiny mean needs it to be so.
+            // P(N >= 0) is taken as exactly 1, since its rounding error would swamp a tiny mean.
             capped = if capped < 0.0 { 0.0 } else { capped + row.at_least };
             capped_sum += capped;
             (row.shortfall, row.capped_sum) = (shortfall, capped_sum);

@@ -62,7 +62,7 @@ pub fn invert_decreasing(function: impl Fn(f64) -> f64, value: f64, scale: f64) 
     while inside.1 > 0.0 && inside.0.is_finite() {
         (outside, inside) = (inside, excess(2.0 * inside.0));
     }
-    // Where the function rests at the value, its first point there is wanted.
+    // If the function is flat at `value`, the search must find the start of the flat part.
     let never_zero =
         |(x, excess): (f64, f64)| (x, if excess == 0.0 { -f64::MIN_POSITIVE } else { excess });
     boundary(|x| never_zero(excess(x)).1, never_zero(inside), outside, 1e-14 * scale)

@@ -5,14 +5,15 @@ use crate::math::add_scaled;
 use crate::math::vectors::{BLOCK, lanes};
 use crate::outcome::Result;
 
-/// A chance of starting again, far below any real transition. It makes the chain irreducible
-/// and weighs each closed class by the chance of reaching it.
+/// Every state returns to state 0 with this chance, far below that of any real transition. That
+/// makes the chain irreducible, and weighs each closed class by the chance of reaching it.
 const RESTART: f64 = 1e-80;
 /// Products of smaller chances would be denormal, which is slow.
 const NEGLIGIBLE: f64 = 1e-140;
 
-/// By the elimination of Grassmann, Taksar and Heyman (1985), which never subtracts and so
-/// keeps rare transitions. The rows of `matrix` may be padded with zeros. The cost is cubic.
+/// The long-run law by the elimination of Grassmann, Taksar and Heyman (1985), which never
+/// subtracts and so keeps rare transitions. The rows of `matrix` may be padded with zeros. The cost
+/// is cubic.
 #[inline(always)]
 pub fn by_elimination(
     mut matrix: Vec<f64>,
@@ -61,8 +62,8 @@ pub fn by_elimination(
     Ok(law)
 }
 
-/// By repeating `step`, which adds the law one step on to a zeroed buffer.
-/// None if the law still moves by more than `tolerance` after `most_steps`.
+/// The long-run law by repeating `step`, which adds the law after one transition to a zeroed
+/// buffer. None if the law still moves by more than `tolerance` after `most_steps`.
 pub fn by_iteration(
     states: usize,
     mut step: impl FnMut(&[f64], &mut [f64]),

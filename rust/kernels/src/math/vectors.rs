@@ -39,7 +39,7 @@ pub fn greater<T: PartialOrd>(first: T, second: T) -> T {
     if first > second { first } else { second }
 }
 
-/// Likewise the lesser.
+/// The lesser of two, in one instruction. If either is NaN it is the second.
 #[inline(always)]
 pub fn lesser<T: PartialOrd>(first: T, second: T) -> T {
     if first < second { first } else { second }

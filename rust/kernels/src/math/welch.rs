@@ -24,14 +24,14 @@ impl Sample {
         self.sum / self.count
     }
 
-    /// The unbiased variance, which takes two values.
+    /// The unbiased variance. None with fewer than two values.
     pub fn variance(&self) -> Option<f64> {
         let spread = (self.squares - self.sum * self.sum / self.count).max(0.0);
         (self.count >= 2.0).then(|| spread / (self.count - 1.0))
     }
 }
 
-/// The standard errors on each side of a mean that hold it with a chance of 95%.
+/// The half-width of a 95% confidence interval for a mean of `count` values, in standard errors.
 pub fn interval_factor(count: f64) -> Option<f64> {
     StudentsT::new(0.0, 1.0, count - 1.0).ok().map(|law| law.inverse_cdf(0.975))
 }

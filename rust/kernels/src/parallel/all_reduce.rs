@@ -1,15 +1,17 @@
-//! Lets a call on one partition of a catalogue learn from all of them.
+//! All-reduce: lets a call on one partition of a catalogue use totals over all partitions.
 //!
-//! The call is repeated in rounds. Each time it is given the tallies that are already known for the
-//! whole catalogue, runs up to the next, and stops with its own part of that. The caller combines
-//! the parts. A round keeps no state, so a lost one can be run again anywhere.
+//! The call is run several times. Each run is given the tallies that are already known for the
+//! whole catalogue. When it needs one more, it stops with its partition's part of that tally, as
+//! `Error::Partial`. The caller combines the parts and starts the next run. A run keeps no state,
+//! so one that is lost can be repeated anywhere.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::tally::{Tally, combine};
 use crate::outcome::{Error, Result, require};
 
-/// A tally's words, after one that says whether parts combine by their greatest values.
+/// A tally as a flat list of integers. The first is 1 if parts combine by their maxima, and 0 if by
+/// their sums.
 pub type Words = Vec<i128>;
 
 pub struct AllReduce {
@@ -22,6 +24,7 @@ impl AllReduce {
         Self { known, used: AtomicUsize::new(0) }
     }
 
+    /// The next tally over the whole catalogue if it is known, and otherwise `Error::Partial`.
     pub fn reduce<T: Tally>(
         &self,
         empty: impl FnOnce() -> T,
@@ -29,7 +32,7 @@ impl AllReduce {
     ) -> Result<T> {
         let Some(known) = self.known.get(self.used.fetch_add(1, Relaxed)) else {
             let mut words = vec![i128::from(T::GREATEST)];
-            part()?.words().into_iter().for_each(|own| words.extend(&*own));
+            part()?.words().into_iter().for_each(|words_of_part| words.extend(&*words_of_part));
             return Err(Error::Partial(words));
         };
         let (mut tally, mut rest) = (empty(), known.get(1..).unwrap_or_default());

@@ -18,7 +18,7 @@ use crate::outcome::{Error, Result};
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const CHUNKS_PER_THREAD: usize = 256;
 
-/// Some jobs, and their cost.
+/// A range of consecutive jobs, and their total cost.
 type Chunk = (Range<usize>, f64);
 
 /// Told `(done, total)` now and then, always on the calling thread. Returns false to cancel.
@@ -27,7 +27,7 @@ pub type Watcher<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
 pub struct Batch<'a> {
     threads: OnceLock<NonZero<usize>>,
     watcher: Watcher<'a>,
-    /// Given where the items are one partition of a catalogue.
+    /// Set when the items are only one partition of a catalogue.
     pub all_reduce: Option<AllReduce>,
     caller: ThreadId,
     last_poll: Mutex<Instant>,
@@ -110,7 +110,7 @@ impl<'a> Batch<'a> {
         self.in_chunks(&chunks, fill_chunk).map(drop)
     }
 
-    /// A tally over the whole catalogue, given how to take that of the items at hand.
+    /// A tally over the whole catalogue. `part` computes it for the items of this partition.
     pub fn across_partitions<T: Tally>(
         &self,
         empty: impl FnOnce() -> T,
@@ -129,11 +129,11 @@ impl<'a> Batch<'a> {
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, usize) + Sync,
     ) -> Result<T> {
-        self.across_partitions(&empty, || self.own_tally(jobs, &empty, add))
+        self.across_partitions(&empty, || self.partition_tally(jobs, &empty, add))
     }
 
-    /// Each thread keeps its own until the end.
-    fn own_tally<T: Tally>(
+    /// The tally of this partition. Threads add to separate tallies, which are combined at the end.
+    fn partition_tally<T: Tally>(
         &self,
         jobs: impl Jobs,
         empty: impl Fn() -> T + Sync,

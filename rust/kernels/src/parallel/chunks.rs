@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-/// A number of jobs; or that and the rough cost of each, from 1.
+/// Work to divide: a number of jobs, perhaps with a rough cost of 1 or more for each.
 pub trait Jobs {
     fn count(&self) -> usize;
 
-    /// About so many consecutive chunks, each with its cost. An expensive job is a chunk of its own.
+    /// About `wanted` consecutive chunks, each with its cost. An expensive job is a chunk of its
+    /// own.
     fn chunks(&self, wanted: usize) -> Vec<(Range<usize>, f64)>;
 }
 

@@ -5,7 +5,8 @@ use crate::math::vectors::lanes;
 
 /// Terms keep seven decimals, and saturate at about 5e11.
 const ONE: f64 = (1u64 << 24) as f64;
-/// Terms up to this size are added in 64 bits, so many at a time before they are carried over.
+/// Terms below this size are summed in 64 bits. The sum is carried over into 128 bits after
+/// `BETWEEN_CARRIES` terms, before it can overflow.
 const SMALL: f64 = (1u64 << 50) as f64 / ONE;
 const BETWEEN_CARRIES: u32 = 4096;
 /// Adding this leaves a rounded whole number in the low bits, which vector units can do.

@@ -4,18 +4,19 @@ pub trait Tally: Send {
     /// Whether parts combine by their greatest values, and not by their sums.
     const GREATEST: bool = false;
 
+    /// Every integer of the tally, in a fixed order, so that parts can be combined place by place.
     fn words(&mut self) -> Vec<&mut [i128]>;
 
     fn absorb(&mut self, other: &mut Self) {
-        for (own, other) in self.words().into_iter().zip(other.words()) {
-            combine(own, other, Self::GREATEST);
+        for (total, other) in self.words().into_iter().zip(other.words()) {
+            combine(total, other, Self::GREATEST);
         }
     }
 }
 
-pub fn combine(own: &mut [i128], other: &[i128], greatest: bool) {
-    for (own, &other) in own.iter_mut().zip(other) {
-        *own = if greatest { other.max(*own) } else { *own + other };
+pub fn combine(total: &mut [i128], other: &[i128], greatest: bool) {
+    for (total, &other) in total.iter_mut().zip(other) {
+        *total = if greatest { other.max(*total) } else { *total + other };
     }
 }
 

@@ -7,7 +7,9 @@ use crate::demand::sizes::SizeLaw;
 /// Which short lines wait for stock. The others are lost.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BackorderRule {
+    /// Lines of more than this many units wait.
     above: i64,
+    /// Whether lines of one unit wait as well.
     single_units: bool,
 }
 

@@ -6,7 +6,8 @@ use super::{Line, Observer, Service, Shelf, run};
 use crate::outcome::Result;
 use crate::parallel::batch::Batch;
 
-/// A simulation is cut into this many stretches, whose means give its standard errors.
+/// A simulation is cut into this many stretches. Their means give its standard errors, by the
+/// method of batch means.
 pub const STRETCHES: usize = 40;
 /// Lines and events between two looks at whether the call was cancelled.
 const STEPS_PER_CHECK: f64 = 1e6;

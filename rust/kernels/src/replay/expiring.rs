@@ -1,4 +1,4 @@
-//! Gives a shelf life to the stock of a policy that knows none.
+//! Adds expiry to a shelf whose policy takes no account of shelf life.
 
 use std::collections::VecDeque;
 
@@ -8,7 +8,8 @@ pub trait Discards: Shelf {
     fn discard(&mut self, units: i64);
 }
 
-/// The oldest stock is sold first, so what expires is the stock beyond what came in later.
+/// The oldest stock is sold first. So when a delivery expires, what is left of it is the stock on
+/// hand less everything that was received after it.
 pub struct Expiring<S> {
     pub shelf: S,
     shelf_life: f64,

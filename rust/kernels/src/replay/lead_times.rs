@@ -19,7 +19,8 @@ impl LeadTimes {
         Some(Self { law, seed })
     }
 
-    /// The same for every shelf of an item that orders on that day.
+    /// The lead time of an order placed on `day`. It depends only on the seed and the day, so all
+    /// policies that are replayed for an item meet the same lead times.
     #[cold]
     pub fn of_order_on(&self, day: f64) -> f64 {
         let key = self.seed ^ (day as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);

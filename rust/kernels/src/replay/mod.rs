@@ -64,7 +64,8 @@ pub fn run(
     service
 }
 
-/// Returns the first line that must wait for an event. On its own, this loop fits in registers.
+/// Serves lines until the shelf's next event, and returns the first line after it. This is a
+/// function of its own so that the loop's state fits in registers.
 #[inline(never)]
 fn serve_until_event(
     shelf: &mut impl Shelf,
@@ -74,12 +75,12 @@ fn serve_until_event(
     service: &mut Service,
     observer: &mut impl Observer,
 ) -> Option<Line> {
-    let (mut time, mut own) = (*now, *service);
+    let (mut time, mut counted) = (*now, *service);
     let (mut quantity, mut window, mut next) = (first.quantity, first.window, first.time);
     let waiting = loop {
         observer.hold(shelf.on_hand(), next - time);
         time = next;
-        own.add_line(quantity, shelf.serve(Line { time, quantity, window }));
+        counted.add_line(quantity, shelf.serve(Line { time, quantity, window }));
         match lines.next() {
             Some(line) if line.time < shelf.next_event() => {
                 (quantity, window, next) = (line.quantity, line.window, line.time);
@@ -87,6 +88,6 @@ fn serve_until_event(
             waiting => break waiting,
         }
     };
-    (*now, *service) = (time, own);
+    (*now, *service) = (time, counted);
     waiting
 }

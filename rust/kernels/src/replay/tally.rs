@@ -35,7 +35,7 @@ impl AddAssign for Service {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StockLedger {
     pub orders: i64,
-    /// Units, with the starting stock.
+    /// Units received, including the starting stock.
     pub received: i64,
     pub wasted: i64,
     pub on_order: i64,
@@ -60,6 +60,7 @@ impl StockLedger {
 /// Integrals of stock over time.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct StockTime {
+    /// Units on hand times the time for which they were held.
     pub units: f64,
     /// Time with some stock on hand, but less than `enough`.
     pub too_little: f64,

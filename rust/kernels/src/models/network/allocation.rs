@@ -1,4 +1,4 @@
-//! One review: the system's order, and each site's part of it.
+//! One review: the order of the whole network, and each site's part of it.
 
 use super::item::Item;
 use super::projection::{Arrival, Projector};
@@ -21,7 +21,8 @@ pub struct Allocator<'a> {
 }
 
 impl<'a> Allocator<'a> {
-    /// `targets` are local levels with no projector, and projected ones with it.
+    /// Without a projector, `targets` are the sites' order-up-to levels. With one, they are the
+    /// stock that each site should have on hand just after its delivery.
     pub fn new(
         item: &'a Item,
         targets: &'a [f64],
@@ -58,7 +59,9 @@ impl<'a> Allocator<'a> {
         self.orders.iter_mut().for_each(|order| *order *= self.pack.ioq);
 
         let Some((projector, targets)) = &mut self.projecting else { return };
-        // Early deliveries spare the sites with later ones, so the split is tried out once more.
+        // A site that gets its delivery early stops spilling demand over to the others. So where
+        // lead times differ, the projection depends on the split, and both are computed a second
+        // time.
         for _ in 0..if self.item.lead_times_differ() { 2 } else { 1 } {
             projector.project(on_hand, arrivals, &self.orders, &mut self.projected);
             // A pack is judged by its middle unit.
@@ -66,7 +69,7 @@ impl<'a> Allocator<'a> {
             self.in_packs
                 .iter_mut()
                 .zip(&self.projected)
-                .for_each(|(own, left)| *own = in_packs(left));
+                .for_each(|(stock, left)| *stock = in_packs(left));
             split(packs, &self.in_packs, targets, &mut self.orders);
             self.orders.iter_mut().for_each(|order| *order *= self.pack.ioq);
         }

@@ -71,9 +71,9 @@ pub struct Coverage {
 
 impl Coverage {
     pub fn new(network: &Network, sites: &[usize], region_shares: &[f64]) -> Result<Self> {
-        let (count, mut own_number) = (sites.len(), vec![None; network.sites]);
+        let (count, mut number_in_item) = (sites.len(), vec![None; network.sites]);
         for (number, &site) in sites.iter().enumerate() {
-            let unnumbered = own_number.get_mut(site).filter(|slot| slot.is_none());
+            let unnumbered = number_in_item.get_mut(site).filter(|slot| slot.is_none());
             require!(
                 unnumbered.map(|slot| *slot = Some(number as u16)).is_some(),
                 "sites must be the network's, each once"
@@ -84,11 +84,14 @@ impl Coverage {
         let (mut costs, mut load_factors) = (vec![0.0; choices.len()], vec![0.0; count]);
         for (node, ranks) in network.ranks.chunks(network.sites).enumerate() {
             let first = node * (count + 1);
-            let own = |&site: &u16| {
-                Some((own_number[usize::from(site)]?, network.costs_of(node)[usize::from(site)]))
+            let carrying = |&site: &u16| {
+                Some((
+                    number_in_item[usize::from(site)]?,
+                    network.costs_of(node)[usize::from(site)],
+                ))
             };
-            for (place, choice) in
-                (first..).zip(ranks.iter().filter_map(own).filter(|(_, cost)| cost.is_finite()))
+            for (place, choice) in (first..)
+                .zip(ranks.iter().filter_map(carrying).filter(|(_, cost)| cost.is_finite()))
             {
                 (choices[place], costs[place]) = choice;
             }
@@ -102,7 +105,8 @@ impl Coverage {
         Ok(Self { sites: count, shares, choices, costs, load_factors })
     }
 
-    /// Empty, and with one more place, where lost sales are drawn from without end.
+    /// An empty shelf for each site, and one more with endless stock, from which lost sales are
+    /// taken. That spares `serve` a test for the end of the choices.
     pub fn shelves(&self) -> Vec<i64> {
         let mut shelves = vec![0; self.sites + 1];
         shelves[self.sites] = i64::MAX;
@@ -121,7 +125,7 @@ impl Coverage {
         place - first
     }
 
-    /// The cost of a choice, and of the first. None for a lost sale.
+    /// The shipping cost of a choice, and that of the cheapest choice. None for a lost sale.
     #[inline]
     pub fn cost(&self, node: u32, choice: usize) -> Option<(f64, f64)> {
         let first = node as usize * (self.sites + 1);

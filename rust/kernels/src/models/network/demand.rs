@@ -47,6 +47,7 @@ impl<'a> Demand<'a> {
         let nodes = WeightedAliasIndex::new(shares.to_vec())
             .map_err(|error| Error::Invalid(format!("the shares cannot be sampled: {error}")))?;
         let ratio = (mean / variance).min(1.0 - 1e-12);
+        // With q = mean / variance, a logarithmic batch has a mean of -(1 - q) / (q ln q) units.
         let rate = -mean * ratio * ratio.ln() / (1.0 - ratio);
         let batches = Poisson::new(rate).ok().filter(|_| variance > 0.0);
         Ok(Self { mean, shares, nodes, batches, log_ratio: ratio.ln() })
@@ -74,7 +75,7 @@ impl<'a> Demand<'a> {
         days
     }
 
-    /// By Kemp's (1981) method: a geometric law whose parameter is itself drawn.
+    /// A logarithmic size by Kemp's (1981) method: a geometric law whose parameter is itself drawn.
     #[inline]
     fn batch_size(&self, generator: &mut Generator) -> usize {
         let chance = 1.0 - generator.random::<f64>();

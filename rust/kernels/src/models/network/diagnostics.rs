@@ -23,7 +23,9 @@ pub fn whiplash(orders: &[f64], sites: usize) -> f64 {
     found.iter().sum::<f64>() / found.len() as f64
 }
 
-/// Section 5.1: a site that has its share of the demand, the variance and the pooled safety stock.
+/// The chance that a site runs out in a cycle (Acimovic and Graves, section 5.1). It has its share
+/// of the demand, of the variance and of the pooled safety stock. So its safety factor is the
+/// network's times the square root of that share.
 pub fn local_stockout_chance(cycle_service: f64, load_factor: f64) -> f64 {
     if load_factor == 0.0 {
         0.0

@@ -1,4 +1,5 @@
 //! One item in the network, and the stock that it should have.
+//! Equation numbers are those of Acimovic and Graves (2017).
 
 use super::coverage::Coverage;
 use crate::conventions::HIGHEST_TARGET;
@@ -11,7 +12,7 @@ const DAYS: f64 = 3660.0;
 
 pub struct Item {
     pub coverage: Coverage,
-    /// Of daily demand in the whole network.
+    /// The mean and deviation of daily demand in the whole network.
     pub mean: f64,
     pub deviation: f64,
     pub review_period: usize,
@@ -46,7 +47,7 @@ impl Item {
         })
     }
 
-    /// The review period and the lead time of the average unit.
+    /// The cover period: the review period, plus the sites' lead times weighted by load factor.
     pub fn cover(&self) -> f64 {
         let leads = self.lead_times.iter().zip(&self.coverage.load_factors);
         self.review_period as f64 + leads.map(|(&days, load)| days as f64 * load).sum::<f64>()
@@ -60,12 +61,14 @@ impl Item {
         }
     }
 
-    /// Equations 1 and 2, rounded.
+    /// The network's order-up-to level: mean demand over the cover period plus safety stock,
+    /// rounded (equations 1 and 2).
     pub fn base_stock(&self) -> i64 {
         (self.mean * self.cover() + self.safety_stock()).round().max(0.0) as i64
     }
 
-    /// Equation 3: each site's share of the base stock, with more for a longer lead time.
+    /// Each site's order-up-to level: its share of the network's (equation 3), adjusted for how far
+    /// its lead time is from the mean.
     pub fn local_levels(&self) -> Vec<f64> {
         let (base, cover) = (self.base_stock() as f64, self.cover());
         let level = |(load, days): (&f64, &usize)| {
@@ -78,8 +81,9 @@ impl Item {
         self.lead_times.windows(2).any(|pair| pair[0] != pair[1])
     }
 
-    /// Equation 13: the stock that each site should have just after a delivery. Where lead times
-    /// differ, its roots favour small, slow sites too much, and safety stock follows the loads.
+    /// The stock that each site should have just after a delivery (equation 13). Safety stock is
+    /// shared by the square roots of the load factors. Where lead times differ, that would give
+    /// small, slow sites too much, so it is shared by the load factors themselves.
     pub fn nominal_targets(&self) -> Vec<f64> {
         let loads = &self.coverage.load_factors;
         let weight = |load: &f64| if self.lead_times_differ() { *load } else { load.sqrt() };

@@ -7,7 +7,7 @@ use super::item::Item;
 use crate::outcome::{Error, Result};
 
 pub const PATHS: usize = 50;
-/// A faster mover is projected in lots, so that a path holds about so many.
+/// A path with more units than this is projected in lots of several units, about this many lots.
 const MOST_LOTS: f64 = 2_000.0;
 const MOST_DRAWN: f64 = 2e8;
 
@@ -19,12 +19,13 @@ pub struct Arrival {
     pub units: i64,
 }
 
-/// In the order in which they happen on one day.
+/// The events of a projection, in the order in which they happen on one day.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Step {
     Receive(i64),
     Read,
-    /// An order that is not placed yet, which spares the sites that wait longer for theirs.
+    /// The delivery of an order that is not placed yet. It stops its site from spilling demand over
+    /// to the sites that wait longer for theirs.
     Expect(i64),
 }
 
@@ -34,7 +35,7 @@ pub struct Projector<'a> {
     /// The longest lead time.
     length: usize,
     lot: f64,
-    /// Drawn once. Each projection takes its paths from a random place in it.
+    /// Days of demand, drawn once. Each projection takes its paths from a random place in them.
     bank: Days,
     generator: Generator,
     steps: Vec<(usize, Step, usize)>,
@@ -66,8 +67,10 @@ impl<'a> Projector<'a> {
         &self.bank
     }
 
+    /// Sets `left` to each site's mean stock just before today's order reaches it. An open order
+    /// that arrives later than that is added, and back-orders are subtracted.
+    ///
     /// `ordered` is today's order as far as it is known. It matters only where lead times differ.
-    /// What is on its way and comes after a site's delivery counts as left, and what it owes as gone.
     pub fn project(
         &mut self,
         on_hand: &[i64],

@@ -16,7 +16,8 @@ use crate::ordering::pack::Pack;
 use crate::outcome::{Error, Result, require};
 use crate::parallel::batch::Batch;
 
-/// Each replication's projections share paths that would do for this many.
+/// A replication draws enough demand for this many projections, and all of its projections sample
+/// their paths from that.
 const PATH_SUPPLY: usize = 8;
 const MOST_UNITS: f64 = 2e8;
 
@@ -27,9 +28,10 @@ pub struct Experiment<'a> {
     /// Review periods before measuring, and measured.
     pub warmup: usize,
     pub periods: usize,
-    /// None orders up to local levels.
+    /// The paths in a projection. With None, each site orders up to its local level.
     pub paths: Option<usize>,
-    /// By default, the base stock at the local levels.
+    /// The starting stock. By default the network's order-up-to level, split as the local levels
+    /// are.
     pub on_hand: Option<&'a [i64]>,
     pub seed: u64,
 }
@@ -40,7 +42,7 @@ pub struct Replication {
     pub spilled: i64,
     pub lost: i64,
     pub cost: f64,
-    /// Above the cost from the cheapest site.
+    /// The part of `cost` above that of shipping from the cheapest site.
     pub spillover_cost: f64,
     pub whiplash: f64,
     /// `[review][site]`: stock on hand, and what was ordered.
@@ -78,7 +80,7 @@ impl Experiment<'_> {
         let (coverage, sites, period) = (&item.coverage, item.coverage.sites, item.review_period);
         let (days, variance) = ((warmup + periods) * period, item.deviation.powi(2));
         require!(
-            targets.len() == sites && self.on_hand.is_none_or(|own| own.len() == sites),
+            targets.len() == sites && self.on_hand.is_none_or(|stock| stock.len() == sites),
             "every site must have its stock and target"
         );
         if days as f64 * (1.0 + item.mean) + 10.0 * variance / item.mean.max(1e-300) > MOST_UNITS {

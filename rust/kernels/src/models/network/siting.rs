@@ -9,10 +9,11 @@ const EXHAUSTIVE_WORK: f64 = 2e9;
 /// Stands in for the cost of a node that a site cannot serve.
 const UNSERVED: f64 = 1e30;
 
-/// `[site][node]`, times the node's share.
+/// `[site][node]`: the shipping cost, times the node's share of demand.
 struct Costs(Vec<Vec<f64>>);
 
-/// In rising order. Exact where all subsets can be tried; otherwise no one swap improves on it.
+/// The best `count` sites, in rising order. The answer is exact where all subsets can be tried;
+/// otherwise no single swap improves on it.
 pub fn choose(network: &Network, count: usize, batch: &Batch) -> Result<Vec<usize>> {
     let sites = network.sites;
     require!((1..=sites).contains(&count), "n must be from 1 to {sites}, got {count}");
@@ -39,7 +40,7 @@ impl Costs {
     }
 
     fn with<'a>(&'a self, least: &'a [f64], site: usize) -> impl Iterator<Item = f64> + 'a {
-        least.iter().zip(&self.0[site]).map(|(least, own)| least.min(*own))
+        least.iter().zip(&self.0[site]).map(|(least, cost)| least.min(*cost))
     }
 
     fn extend(
@@ -66,7 +67,8 @@ impl Costs {
         Ok(())
     }
 
-    /// Adds the best site until there are enough; then takes each out in turn, for the best again.
+    /// Adds the best site until there are enough. Then it replaces each in turn by the best one
+    /// available, until a full turn brings no gain.
     fn by_swapping(&self, count: usize, batch: &Batch) -> Result<Vec<usize>> {
         let (mut chosen, mut total, mut unchanged) = (Vec::new(), f64::INFINITY, 0);
         while unchanged < count {

@@ -1,4 +1,5 @@
-//! Shares out whole packs, each to the site that needs it most (algorithm 10).
+//! Shares out whole packs, each to the site that needs it most (algorithm 10 of Acimovic and
+//! Graves).
 
 /// A site's need is lower the higher `(stock + packs so far) / weight` is. One with no weight gets
 /// nothing, and the first wins a tie. `stocks` are in packs.

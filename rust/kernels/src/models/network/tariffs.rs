@@ -13,7 +13,7 @@ pub fn distance(from: (f64, f64), to: (f64, f64)) -> f64 {
 /// A fixed cost, a cost per mile, and the longest distance at each speed.
 pub type Mode = (f64, f64, Vec<f64>);
 
-/// By the cheapest mode that is fast enough. Infinite if there is none.
+/// The cost of a unit by the cheapest mode that is fast enough. Infinite if there is none.
 pub fn cost(modes: &[Mode], speed: usize, miles: f64) -> f64 {
     let fast_enough = |mode: &&Mode| mode.2.get(speed).is_some_and(|&longest| miles <= longest);
     let costs =

@@ -11,15 +11,16 @@ const STEPS: usize = 300;
 /// Runs on each side of a step, and the review periods that each measures.
 const RUNS: usize = 2;
 const PERIODS: usize = 250;
-/// On the logs of the targets: how far to look, and how far to move for a typical difference.
-const NUDGE: f64 = 0.12;
-const STRIDE: f64 = 0.025;
-/// Keeps tuning off the demand on which the same seed is judged.
-const OWN_SEED: u64 = 0x7475_6E65;
+/// Both act on the logs of the targets. `PERTURBATION` is the distance to either side at which cost
+/// is measured, and `STEP_SIZE` is the move for a difference in cost of typical size.
+const PERTURBATION: f64 = 0.12;
+const STEP_SIZE: f64 = 0.025;
+/// Is mixed into the seed, so that targets are not tuned on the demand that later judges them.
+const SEED_MASK: u64 = 0x7475_6E65;
 
-/// The mean of the second half of the steps.
+/// The tuned targets. Single steps are noisy, so their logs are averaged over the second half.
 pub fn tune(experiment: &Experiment, batch: &Batch) -> Result<Vec<f64>> {
-    let (item, seed) = (experiment.item, experiment.seed ^ OWN_SEED);
+    let (item, seed) = (experiment.item, experiment.seed ^ SEED_MASK);
     let trial = Experiment { seed, periods: PERIODS, on_hand: None, ..*experiment };
     let nominal = item.nominal_targets();
     let total: f64 = nominal.iter().sum();
@@ -36,14 +37,14 @@ pub fn tune(experiment: &Experiment, batch: &Batch) -> Result<Vec<f64>> {
         let moved = |by: f64| {
             logs.iter().zip(&direction).map(|(log, sign)| log + by * sign).collect::<Vec<_>>()
         };
-        let sides = [targets(&moved(NUDGE)), targets(&moved(-NUDGE))];
+        let sides = [targets(&moved(PERTURBATION)), targets(&moved(-PERTURBATION))];
         let costs = batch.map(2 * RUNS, |run| {
             Ok(trial.run(&sides[run % 2], (step * RUNS + run / 2) as u64, batch)?.spillover_cost)
         })?;
         let difference: f64 = costs.chunks(2).map(|pair| pair[0] - pair[1]).sum();
         typical += (difference * difference - typical) / (step + 1).min(30) as f64;
         if typical > 0.0 {
-            logs = moved(-STRIDE * difference / typical.sqrt());
+            logs = moved(-STEP_SIZE * difference / typical.sqrt());
         }
         if step >= STEPS / 2 {
             sums.iter_mut().zip(&logs).for_each(|(sum, log)| *sum += log / (STEPS / 2) as f64);

@@ -1,4 +1,8 @@
-//! One replenishment cycle, from a delivery to the next: its fill rate, and the level for one.
+//! One replenishment cycle, from a delivery to the next: its fill rate at a level, and the level
+//! for a fill rate.
+//!
+//! Net stock is S - U at the start of the cycle and S - V at its end. The cycle's shortage is the
+//! growth of the backlog between the two, E max(V - S, 0) - E max(U - S, 0).
 
 use strum::{EnumString, VariantNames};
 
@@ -12,7 +16,8 @@ use crate::math::normal;
 pub enum Method {
     /// Gamma laws for demand, and root-finding.
     Gamma,
-    /// The chapter's: one gamma law for each measure as a function of the level.
+    /// De Kok's PDF method. A measure that rises from 0 to 1 with the level is read as a
+    /// distribution function, and a gamma law is fitted to its first two moments.
     Pdf,
     /// The textbook fill rate, which counts a backlog again in each cycle that it lasts into.
     OneTerm,
@@ -24,7 +29,9 @@ pub enum Method {
 
 #[derive(Clone, Copy)]
 pub struct Cycle {
+    /// U: the demand over the lead time.
     pub lead: Gamma,
+    /// V: the demand over the lead time and a review period.
     pub cover: Gamma,
 }
 
@@ -38,7 +45,7 @@ impl Cycle {
         })
     }
 
-    /// From forecasts. None if no demand process could have both laws.
+    /// A cycle from forecasts of U and V. None if no demand process could have both laws.
     pub fn forecast(lead: Gamma, cover: Gamma) -> Option<Self> {
         let cycle = Self { lead, cover };
         (cycle.demand() == 0.0 || (cycle.demand() > 0.0 && cycle.fill_rate_law().is_some()))
@@ -56,6 +63,8 @@ impl Cycle {
     }
 
     /// The mean and variance of the fill rate, read as the distribution function of a level.
+    /// Integrating the shortage over all levels gives its first two moments as e2 / (2 e1) and e3 /
+    /// (3 e1), where e1, e2 and e3 are the `moment_gaps`.
     #[inline]
     fn fill_rate_moments(&self) -> (f64, f64) {
         let [first, second, third, _] = self.moment_gaps();
@@ -89,7 +98,8 @@ impl Cycle {
         })
     }
 
-    /// Halley's method on the log of the shortage, from the PDF method's level, within a bracket.
+    /// The level that meets a fill rate, by Halley's method on the log of the shortage. It starts
+    /// near the PDF method's level, and bisects whenever a step would leave the bracket.
     fn root(&self, lead: Gamma, fill_rate: f64) -> f64 {
         let allowed = (1.0 - fill_rate) * self.demand();
         if self.cover.variance == 0.0 && lead.variance == 0.0 {
@@ -102,14 +112,15 @@ impl Cycle {
             (if guess > 0.0 { guess } else { self.cover.mean }, 0.0, f64::INFINITY);
         for _ in 0..200 {
             let (end, start) = (self.cover.cut(level), lead.cut(level));
+            // `fall` is minus the derivative of the shortage with respect to the level.
             let (short, fall) = (end.loss - start.loss, end.above - start.above);
             (low, high) = if short > allowed { (level, high) } else { (low, level) };
             let newton = (short / allowed).ln() * short / fall;
-            let bend = 0.5 * newton * ((end.density - start.density) / fall - fall / short);
-            let step = if bend.abs() < 0.5 { newton / (1.0 - bend) } else { newton };
+            let correction = 0.5 * newton * ((end.density - start.density) / fall - fall / short);
+            let step = if correction.abs() < 0.5 { newton / (1.0 - correction) } else { newton };
             let next = level + step;
             if (low..=high).contains(&next) && next < 4.0 * level + 10.0 * spread {
-                // The error left is about the cube of this share.
+                // Convergence is cubic, so the relative error after this step is about 2e-4 cubed.
                 if step.abs() < 2e-4 * level.min(spread).min(short / fall) {
                     return next;
                 }

@@ -35,17 +35,21 @@ impl Demand {
         }
     }
 
-    /// Over a span of this mean and variance. None where the renewal formula, which holds for
-    /// spans of many gaps, gives a negative variance.
+    /// The law of demand over a span of time with this mean and variance. None where the renewal
+    /// formula, which holds for spans of many gaps, gives a negative variance.
     #[inline]
     pub fn over(&self, span: f64, span_variance: f64) -> Option<Gamma> {
-        let own = match *self {
+        // The variance over a fixed span. For a stream it is the asymptotic one of a compound
+        // renewal process, whose constant term assumes gamma gaps. A random span adds its own part
+        // below.
+        let fixed_variance = match *self {
             Self::Periods { variance, .. } => span * variance,
             Self::Renewal { rate, gap_cv2, size, size_cv2 } => {
                 size * size * ((gap_cv2 + size_cv2) * span * rate + (1.0 - gap_cv2 * gap_cv2) / 6.0)
             }
         };
-        let (mean, variance) = (span * self.mean(), own + span_variance * self.mean().powi(2));
+        let (mean, variance) =
+            (span * self.mean(), fixed_variance + span_variance * self.mean().powi(2));
         (variance >= 0.0 || mean == 0.0).then(|| Gamma::from_moments(mean, variance))
     }
 }

@@ -8,7 +8,8 @@ use crate::conventions::HIGHEST_TARGET;
 use crate::math::gamma::Gamma;
 use crate::math::roots::invert_decreasing;
 
-/// A review period of more periods is read at this many, evenly spread.
+/// Stock is read once in each period of a cycle. A longer cycle than this is read at this many
+/// points, evenly spread.
 const MOST_READINGS: f64 = 2048.0;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,11 +34,13 @@ pub enum Target {
     MeanBacklog,
 }
 
-/// The law of the demand that net stock lies below the level by, at a random reading.
+/// The law of Z, the demand since the review behind the last delivery. At a random reading, net
+/// stock is the level less Z.
 enum Drawdown {
-    /// Laws with their weights.
+    /// A gamma law for each point of the cycle at which stock is read, with its weight.
     Mixture(Vec<(f64, Gamma)>),
-    /// The PDF method's laws of the ready rate, and of the backlog's fall from the mean.
+    /// For the PDF method: E Z, and the laws whose distribution functions at a level are the ready
+    /// rate, and 1 - backlog / E Z.
     Pdf { mean: f64, ready: Gamma, backlog: Gamma },
 }
 
@@ -46,6 +49,7 @@ impl Drawdown {
         let Item { demand, review_period, lead_time, lead_variance } = *item;
         let laws = match demand {
             Demand::Renewal { .. } => {
+                // Z spans the lead time plus a time that is uniform over the review period.
                 let variance = lead_variance + review_period * review_period / 12.0;
                 vec![(1.0, demand.over(lead_time + 0.5 * review_period, variance)?)]
             }
@@ -68,9 +72,17 @@ impl Drawdown {
         if method != Method::Pdf || mean == 0.0 {
             return Some(Self::Mixture(laws));
         }
+        // The first three moments of the ready rate, read as a distribution function of the level.
         let [first, second, third] = match demand {
             Demand::Periods { .. } => [0, 1, 2].map(moment),
             Demand::Renewal { rate, gap_cv2, size, size_cv2 } => {
+                // The time with stock in a cycle is the mean gap times the number of lines that the
+                // stock lasts for, which is the renewal function of the line sizes. Expanding that
+                // function for large stock gives each moment in terms of d_n, the moments of a
+                // line's size, and e_n = E V^n - E U^n. g0, g1 and g2 are the constants of the
+                // expansion, and the sums are divided by the lines in a cycle. The second and
+                // third, over 2 E Z and 3 E Z, are [3.41] and [3.42] with the corrections that
+                // docs/order_up_to.md lists.
                 let [d1, d2, d3, d4] =
                     Gamma::from_moments(size, size_cv2 * size * size).raw_moments();
                 let [e1, e2, e3, e4] = cycle.moment_gaps();
@@ -91,6 +103,8 @@ impl Drawdown {
             (first > 0.0 && variance > -1e-12 * second)
                 .then(|| Gamma::from_moments(first, variance))
         };
+        // The backlog at S is the integral of P(Z > x) from S on. So 1 - backlog / E Z has the
+        // moments of the equilibrium law of Z: E Z^2 / (2 E Z) and E Z^3 / (3 E Z).
         Some(Self::Pdf {
             mean,
             ready: fit(first, second)?,

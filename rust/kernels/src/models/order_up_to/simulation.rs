@@ -28,7 +28,7 @@ pub struct Simulated {
     pub ready_rate: Estimate,
     pub mean_stock: Estimate,
     pub mean_backlog: Estimate,
-    /// As realised, after waiting for earlier orders.
+    /// The mean and deviation of lead times as realised, which include waiting for earlier orders.
     pub lead_time: f64,
     pub lead_time_sd: f64,
 }

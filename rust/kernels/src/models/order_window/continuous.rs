@@ -15,7 +15,8 @@ use crate::outcome::{Error, Result, Status, require, within};
 pub struct Costs {
     pub order: f64,
     pub holding: f64,
-    /// Per occasion, and per unit short.
+    /// `stockout` is per replenishment that comes too late for some order, and `shortage` is per
+    /// unit short.
     pub stockout: f64,
     pub shortage: f64,
 }
@@ -34,7 +35,7 @@ impl Costs {
 
 #[derive(Clone, Copy)]
 pub enum Goal {
-    /// With one of the two costs of being short.
+    /// Minimises the total cost, given either `stockout` or `shortage`.
     LeastCost,
     CycleService(f64),
     FillRate(f64),
@@ -45,15 +46,15 @@ pub enum Goal {
 #[strum(serialize_all = "snake_case")]
 pub enum Law {
     Poisson,
-    /// Equation 4.48.
+    /// Normal demand, with the shortage of a cycle as one loss term (equation 4.48).
     Normal,
-    /// Equation 4.50.
+    /// Normal demand, with the loss at s + Q subtracted from that at s (equation 4.50).
     TwoTerm,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Measures {
-    /// Of ordering, of holding and of being short, per unit of time.
+    /// The costs of ordering, of holding and of being short, per unit of time.
     pub costs: [f64; 3],
     pub mean_stock: f64,
     pub fill_rate: f64,
@@ -69,7 +70,7 @@ pub struct Solved {
 
 pub struct Model {
     rate: f64,
-    /// Of type-1 demand.
+    /// The mean and deviation of type-1 demand over a lead time.
     mean: f64,
     deviation: f64,
     costs: Costs,
@@ -81,10 +82,10 @@ impl Model {
         Self { rate: item.rate, mean, deviation: mean.sqrt(), costs }
     }
 
-    /// Costs follow the thesis's normal law, and service the Poisson law at the level rounded up.
+    /// Costs follow Mendes's normal law, and service the Poisson law at the level rounded up.
     pub fn evaluate(&self, reorder_point: f64, quantity: f64) -> Measures {
         let (safety, orders) = (reorder_point - self.mean, self.rate / quantity);
-        // Sales that are lost leave the shelf empty, and no emptier.
+        // With lost sales stock cannot fall below 0, so a negative safety stock counts as none.
         let mean_stock = 0.5 * quantity + safety.max(0.0);
         let short = if self.mean > 0.0 { self.shortage_cost(safety / self.deviation) } else { 0.0 };
         let (risk, lost) = poisson::beyond(self.mean, round_up(reorder_point) as f64);
@@ -96,7 +97,7 @@ impl Model {
         }
     }
 
-    /// Per order cycle, at a safety factor.
+    /// The expected cost of being short in one order cycle, at the safety factor `k`.
     #[inline]
     fn shortage_cost(&self, k: f64) -> f64 {
         let (Costs { stockout, shortage, .. }, tail) = (self.costs, normal::tail(k));
@@ -141,7 +142,9 @@ impl Model {
         (2.0 * self.rate * (self.costs.order + extra_cost) / self.costs.holding).sqrt().max(1.0)
     }
 
-    /// The best safety factor for this quantity, from 0.
+    /// The cheapest safety factor k >= 0 for this quantity. There, one more unit of safety stock
+    /// saves as much as it costs to hold for a cycle. It saves P(Z > k) times the cost per unit
+    /// short, or density(k) / deviation times the cost per stockout.
     #[inline]
     fn cheapest_factor(&self, quantity: f64) -> f64 {
         let Costs { holding, stockout, shortage, .. } = self.costs;
@@ -156,8 +159,9 @@ impl Model {
         }
     }
 
-    /// Alternates k and Q, which rises to its least fixed point. Aitken's rule leaps ahead where
-    /// the steps shrink quickly.
+    /// Alternates between the best k for Q and the best Q for k. From the economic order quantity,
+    /// Q rises to its least fixed point. Aitken's extrapolation speeds that up where the steps
+    /// shrink quickly.
     fn cheapest_quantity(&self) -> f64 {
         let mut quantity = self.economic_quantity(0.0);
         if self.mean == 0.0 {
@@ -187,6 +191,7 @@ impl Model {
             return Ok(0.0);
         }
         let quantity = if law == Law::Poisson { round_up(quantity) as f64 } else { quantity };
+        // A cycle sells Q units, so its fill rate is Q / (Q + lost).
         let allowed = quantity * (1.0 - target) / target;
         if law == Law::TwoTerm {
             let loss = |level: f64| normal::loss((level - self.mean) / self.deviation);
@@ -197,7 +202,8 @@ impl Model {
         self.refined(level, law, |(_, lost)| lost <= allowed)
     }
 
-    /// From the normal law's level to the least at which the Poisson law `suffices`.
+    /// Under `Law::Poisson`, searches from the normal law's `level` for the least whole one that
+    /// `suffices`, given its chance of a stockout and its expected shortage.
     fn refined(&self, level: f64, law: Law, suffices: impl Fn((f64, f64)) -> bool) -> Result<f64> {
         if law != Law::Poisson || level > limits::REORDER_POINT as f64 {
             return Ok(level);

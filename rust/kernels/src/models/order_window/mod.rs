@@ -1,4 +1,5 @@
-//! Orders that are placed today for a later day (Mendes 2017).
+//! Orders that are placed today for a later day (Mendes 2017). Equations, tables and annexes that
+//! these modules name are Mendes's.
 
 pub mod continuous;
 pub mod periodic;

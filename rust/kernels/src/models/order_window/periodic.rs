@@ -18,6 +18,7 @@ pub enum Method {
     Refined,
     /// Credits the orders that are in the position already, but due after the arrival.
     Net,
+    /// Mendes's method, which scales the traditional demand down to its share of type 1.
     Thesis,
     /// Protects all demand, whenever it is due.
     Traditional,
@@ -52,13 +53,17 @@ impl Levels {
     }
 }
 
-/// S - s. `demand` is that of a review period, and `line` the mean size of a unit's line.
+/// S - s. An order replaces the demand of `reviews_per_order` reviews, and that is S - s plus the
+/// undershoot: the demand during the wait, and the excess of the line that reaches s.
+///
+/// `demand` is that of a review period, and `line` is E X^2 / E X for line sizes X.
 pub fn gap(reviews_per_order: f64, mean_wait: f64, demand: f64, line: f64) -> f64 {
     ((reviews_per_order - mean_wait) * demand - 0.5 * (line - 1.0)).max(0.0)
 }
 
 impl Problem<'_> {
-    /// None where `tables` is asked for beyond their range.
+    /// s and S under a normal law, with time counted in review periods. None where `tables` is
+    /// asked for beyond their range.
     pub fn by_formula(&self, method: Method, tables: bool) -> Result<Option<Levels>> {
         let Self { item, review_period: period, reviews_per_order: reviews, .. } = *self;
         let demand = item.rate * period * self.sizes.mean();
@@ -71,17 +76,22 @@ impl Problem<'_> {
         let Some(wait) = (if tables { law.by_tables() } else { Some(integrated) }) else {
             return Ok(None);
         };
+        // The deviation of compound-Poisson demand over a span, plus that due to the random wait.
         let deviation = |span: f64| (demand * (line * span.max(0.0) + demand * wait.1)).sqrt();
         let all = (demand * (lead + wait.0), deviation(lead + wait.0));
         let (mean, deviation) = match method {
             Method::Traditional => all,
-            Method::Thesis => self.thesis_share_of(all, line),
+            Method::Thesis => self.type_1_part(all, line),
             Method::Net | Method::Refined => {
+                // s must cover the type-1 orders, `exposed` periods' worth, less the orders that
+                // are in the position already but due after the delivery, `exposed - net` periods'
+                // worth. The two counts are independent, so their means subtract and their
+                // variances add.
                 let net = wait.0 - 1.0 + exposure(lead + 1.0);
                 (demand * net, deviation(2.0 * exposed - net))
             }
         };
-        // The line that takes the position to s goes past it.
+        // The line that takes the position to s undershoots it by (line - 1) / 2 on average.
         let protected = (mean + 0.5 * (line - 1.0), deviation.max(1e-9));
         let allowed = (1.0 - self.target.min(HIGHEST_TARGET)) * reviews * demand;
         let level = protected.0 + normal::inverse_loss(allowed / protected.1) * protected.1;
@@ -92,8 +102,9 @@ impl Problem<'_> {
         Ok(Some(Levels { reorder_point, gap, protected, wait }))
     }
 
-    /// Equation 5.40. For the windows that it gives no factor for, the deviation is the exact one.
-    fn thesis_share_of(&self, (mean, deviation): (f64, f64), line: f64) -> (f64, f64) {
+    /// Scales the mean and deviation of all demand to type 1, with Mendes's fitted factors
+    /// (equation 5.40). For windows that have no such factor, the deviation is the exact one.
+    fn type_1_part(&self, (mean, deviation): (f64, f64), line: f64) -> (f64, f64) {
         let (split, size) = (self.item.split(Some(self.review_period)), self.sizes.mean());
         let share = split.means[0] / split.means.iter().sum::<f64>();
         let scaled = |factor: f64| deviation * (factor * share.sqrt()).min(1.0);

@@ -10,7 +10,8 @@ use crate::math::round_up;
 use crate::outcome::{Error, Result};
 use crate::parallel::batch::Batch;
 
-/// A trial has at least so many order cycles and lines: a standard error of about 0.1 points.
+/// A trial has at least this many order cycles and lines, which gives a standard error of about 0.1
+/// points of fill rate.
 const CYCLES: f64 = 2_000.0;
 const LINES: f64 = 800_000.0;
 /// A faster mover is simulated at this many lines a cycle, and its correction scaled up.
@@ -35,7 +36,8 @@ pub fn refine(
     let fill_rate = |reorder_point, horizon| -> Result<f64> {
         Ok(shop.run(Ordering::up_to(reorder_point, gap), Some(horizon))?.fill_rate().value)
     };
-    // A short run finds the place, to steps that move the fill rate by less than the noise does.
+    // A short run finds s roughly, and a long one settles it. Both search in steps that move the
+    // fill rate by less than its noise.
     let step = ((0.02 * start.protected.1) as i64).max(1);
     let least = |guess, stride, horizon| {
         let target = target.min(HIGHEST_TARGET);

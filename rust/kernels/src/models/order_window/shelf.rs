@@ -71,7 +71,7 @@ struct Replenishment {
     units: i64,
     /// The balance just before it arrives.
     balance: i64,
-    /// An order was refused for want of it.
+    /// Whether a customer was refused who could have been served had it arrived sooner.
     missed: bool,
 }
 
@@ -99,7 +99,7 @@ impl Commitments {
 pub struct PromisingShelf {
     pub ordering: Ordering,
     pub rules: Rules,
-    /// Replenishments that have arrived, for want of which an order was refused.
+    /// The number of replenishments so far that arrived too late for some customer.
     pub stockouts: i64,
     on_hand: i64,
     ledger: StockLedger,
@@ -160,7 +160,8 @@ impl PromisingShelf {
         later.fold(self.position(), |least, open| least.min(open.balance)).max(0)
     }
 
-    /// Notes what the units lacked, and returns when that arrives.
+    /// Marks the replenishment that comes too late for these units, and returns when it arrives. It
+    /// is the next one to be placed if those on order do not suffice.
     fn refuse(&mut self, units: i64, horizon: f64) -> f64 {
         let lacking = self.position() < units;
         match self.pipeline.iter_mut().rev().find(|open| open.balance < units) {

@@ -20,7 +20,7 @@ use crate::replay::{Line, Shelf, StockTime};
 const LINES: f64 = 1e6;
 const CYCLES: f64 = 2_000.0;
 const MOST_LINES: f64 = 5e7;
-/// Each is held in memory.
+/// Every open commitment is held in memory, so their number is limited.
 const MOST_COMMITMENTS: f64 = 2e7;
 
 pub struct Shop<'a> {
@@ -96,7 +96,7 @@ impl Shop<'_> {
 }
 
 impl Run {
-    /// `otherwise` stands in where there is nothing to divide by.
+    /// A ratio of sums over the stretches, or `otherwise` where there is nothing to divide by.
     fn ratio(&self, otherwise: f64, terms: impl Fn(&Stretch) -> (f64, f64)) -> Estimate {
         let mut ratio = Ratio::default();
         self.0.iter().map(terms).for_each(|(top, bottom)| ratio.add(top, bottom));

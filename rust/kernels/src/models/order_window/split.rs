@@ -46,6 +46,10 @@ impl Item<'_> {
             let means = [first, (short - first).max(0.0), rate * lead - short, 0.0];
             return Split { means, first_variance: first };
         };
+        // Of the orders placed over a span t, rate H(t) are due within it. With T the lead time
+        // plus the wait, `early` is E H(T) and `late` is E H(T + R), and each type is a difference
+        // of such terms. Given T, type 1 is Poisson, so its variance is its mean plus rate^2 Var
+        // H(T). Squares are taken about `middle` to avoid cancellation.
         let h = |span| window.exposure(span);
         let (middle, scale) = (h(lead + 0.5 * period), h(lead + 2.0 * period) + 1e-300);
         let terms = |part: f64| {

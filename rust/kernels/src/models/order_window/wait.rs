@@ -16,17 +16,21 @@ pub struct Wait {
 }
 
 impl Wait {
-    /// The means of functions of the wait, under equation 2.7. `sizes` bound their values.
+    /// The means of functions of the wait, under Mendes's equation 2.7. `sizes` bound their values.
     pub fn means<const N: usize>(&self, of: impl Fn(f64) -> [f64; N], sizes: [f64; N]) -> [f64; N] {
         // The time from S down to s has an inverse Gaussian law.
         let (mean, square) = (self.reviews - 0.5, self.variation.powi(2));
         let tolerance = sizes.map(|size| 1e-9 * size);
         let uniform = integrate(&of, (0.0, 1.0), tolerance);
-        // The first harmonic of the wait's density is exp(-damping).
+        // The wait is that time's distance to the next whole number. Its density departs from the
+        // uniform one by harmonics, the first of which is the inverse Gaussian's characteristic
+        // function at 2 pi. Where that is below exp(-20), the wait is taken as uniform.
         let real_root = (0.5 * (1.0 + (2.0 * TAU * square).hypot(1.0))).sqrt();
         if mean / square * (real_root - 1.0) > 20.0 {
             return uniform;
         }
+        // Outside `first..last` the exponent of the density is below -25. Within it, each review
+        // period adds its departure from the uniform law, integrated over the log of time.
         let last = mean + 25.0 * square + (50.0 * square * mean + 625.0 * square * square).sqrt();
         let (first, mut means) = (mean * mean / last, uniform);
         for review in (first as usize + 1..=last.ceil() as usize).take(MOST_PERIODS) {
@@ -45,7 +49,7 @@ impl Wait {
         means
     }
 
-    /// The mean and variance by the polynomials of Tables 2 and 3, where they hold.
+    /// The mean and variance by the polynomials of Mendes's Tables 2 and 3, where they hold.
     pub fn by_tables(&self) -> Option<(f64, f64)> {
         let c = self.variation;
         if !(0.1 - 1e-9..=0.5 + 1e-9).contains(&c) || self.reviews.fract() != 0.0 {

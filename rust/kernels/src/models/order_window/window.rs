@@ -26,7 +26,7 @@ pub enum Window<'a> {
     Empirical(&'a Samples),
 }
 
-/// In rising order, with the sum of those before each.
+/// Observed windows in rising order, with the sum of those before each.
 pub struct Samples {
     sorted: Vec<f64>,
     sums: Vec<f64>,
@@ -78,6 +78,7 @@ impl Window<'_> {
             Self::Uniform { low, .. } if span <= low => 0.0,
             Self::Uniform { low, high } => 0.5 * (span - low).powi(2) / (high - low),
             Self::Exponential { mean } => match span / mean {
+                // The closed form cancels for a short span, so its series is used.
                 x @ ..1e-3 => span * x * (0.5 - x * (1.0 / 6.0 - x / 24.0)),
                 x => span + mean * (-x).exp_m1(),
             },

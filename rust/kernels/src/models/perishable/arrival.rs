@@ -1,6 +1,6 @@
 //! Goods that age from arrival, simulated a batch at a time.
 //!
-//! A batch opened at some age runs through the thesis's cycle, with its life and timer shorter by
+//! A batch opened at some age runs through Tekin's cycle, with its life and timer shorter by
 //! that age. So only the ages are simulated, and each cycle counts at its exact expectation. That
 //! costs the same at any rate, and measures even rare stock-outs well.
 
@@ -79,6 +79,8 @@ impl Simulator {
                 (triggered, triggered + out.of(second, &mut spare) / rate)
             }));
         }
+        // A batch's age on opening is the time that it waited: from a lead time after its order
+        // until the batch before it sold out or expired.
         let (timer, mut age) = (policy.timer.min(shelf_life), 0.0);
         // Unlike `f64::min`, this needs no handling of NaN, which would slow the chain threefold.
         let least = |a: f64, b: f64| if a < b { a } else { b };
@@ -91,7 +93,8 @@ impl Simulator {
         }));
     }
 
-    /// Each class of ages counts at its mean. Batches that did not wait are a class of their own.
+    /// The sum of the expected cycles at these ages. Ages are grouped in classes, and each class is
+    /// evaluated at its mean age. Batches that did not wait are a class of their own.
     fn total(&mut self, policy: Policy, ages: &[f64]) -> Cycle {
         let oldest = ages.iter().fold(1e-100, |most, &age| if age > most { age } else { most });
         let per_age = (self.classes - 2) as f64 / oldest;

@@ -83,7 +83,8 @@ impl Item {
         Ok(self)
     }
 
-    /// Whether the thesis's formulas miss something: a batch can wait, and its age then matters.
+    /// Whether a batch can age while it waits to be opened, which Tekin's formulas do not allow
+    /// for.
     pub fn ages_while_waiting(&self, has_timer: bool) -> bool {
         self.ageing == Ageing::Arrival
             && self.gaps == Gaps::Exponential
@@ -91,7 +92,8 @@ impl Item {
             && (has_timer || self.shelf_life.is_finite())
     }
 
-    /// The formulas divide by the rate, and reach their limit long before it is 0.
+    /// Raises a rate of 0 to a tiny one. The formulas divide by the rate, and at that one they have
+    /// already reached their limit.
     pub fn with_some_demand(&self) -> Self {
         let life = if self.shelf_life.is_finite() { self.shelf_life } else { 1.0 };
         Self { rate: self.rate.max(1e-12 / life.max(self.lead_time)), ..*self }
@@ -125,7 +127,8 @@ impl Policy {
         Ok(self)
     }
 
-    /// Whether to order, if no order is open. `timed_out` is for the only batch in stock.
+    /// Whether to order, if no order is open. `timed_out` says that only one batch is in stock, and
+    /// that its timer has run out.
     pub fn is_due(&self, on_hand: i64, timed_out: bool) -> bool {
         self.reorder_point != DO_NOT_STOCK && (on_hand <= self.reorder_point || timed_out)
     }
@@ -172,7 +175,7 @@ impl Cycle {
         self.lost / (self.sold + self.lost)
     }
 
-    /// Each measure as `(top, bottom)`, in the order of `Measures::new`.
+    /// Each measure as `(numerator, denominator)`, in the order of `Measures::new`.
     fn ratios(&self, costs: &Costs) -> [(f64, f64); 5] {
         [
             (self.outlay(costs), self.length),
@@ -211,11 +214,14 @@ impl Measures {
     }
 
     pub fn with_errors_of(&self, other: &Self) -> Self {
-        let (own, other) = (self.estimates(), other.estimates());
-        Self::new(std::array::from_fn(|at| Estimate { value: own[at].value, ..other[at] }), false)
+        let (values, other) = (self.estimates(), other.estimates());
+        Self::new(
+            std::array::from_fn(|at| Estimate { value: values[at].value, ..other[at] }),
+            false,
+        )
     }
 
-    /// From stretches of a simulation, long enough to count as independent.
+    /// The measures from stretches of a simulation, each long enough to count as independent.
     pub fn of_stretches(stretches: &[Cycle], costs: &Costs) -> Self {
         let mut ratios = [Ratio::default(); 5];
         for stretch in stretches {

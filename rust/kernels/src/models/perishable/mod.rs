@@ -48,7 +48,8 @@ pub fn evaluate(item: &Item, policy: Policy, seed: u64, batch: &Batch) -> Result
     Ok(Opening::new(item)?.cycle(policy).measures(&item.costs))
 }
 
-/// The cheapest policy of a form that meets the fill rate. With none, lost sales have their price.
+/// The cheapest policy of a form that meets the fill rate. With no fill rate, it minimises the
+/// total cost, that of lost sales included.
 pub fn solve(
     item: &Item,
     form: Form,
@@ -81,6 +82,7 @@ pub fn solve(
         policy = tuning::tune(item, form, allowed, policy, seed, batch)?;
     }
     if form == Form::Heuristic {
+        // Tekin's equation 5.6: r is the stock expected to be left when the timer runs out.
         let left = (policy.quantity as f64 - item.rate * policy.timer).round() as i64;
         let reorder_point = left.clamp(0, policy.quantity - 1);
         policy = Policy { reorder_point, timer: item.shelf_life, ..policy };

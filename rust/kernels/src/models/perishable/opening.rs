@@ -1,8 +1,9 @@
-//! The thesis's model, where a batch ages once it is opened, as finite Poisson sums.
+//! Tekin's model, in which a batch ages once it is opened, as finite Poisson sums.
 //!
-//! Take the stretch before the order during which a batch has sold k - 1 units. If the order could
-//! still arrive before expiry, that stretch adds to the time out of stock with the chance that the
-//! lead time's demand takes all Q - k + 1 units left. Any later, it adds in full.
+//! Take the time before the order during which a batch has sold k - 1 units. Up to the order
+//! deadline, that time adds to the time out of stock with the chance that the lead time's demand
+//! takes all Q - k + 1 units left. After the deadline it adds in full, since the batch expires
+//! before the delivery. docs/perishable.md gives the resulting sums.
 
 use super::item::{Cycle, Item, Policy};
 use crate::limits;
@@ -13,19 +14,22 @@ pub struct Opening {
     rate: f64,
     lead_time: f64,
     life: f64,
+    /// Demand over the lead time.
     pub in_lead: Table,
+    /// Demand over the shelf life.
     pub in_life: Table,
-    /// Demand up to `last_call`.
+    /// Demand up to the order deadline.
     pub in_time: Table,
     /// Demand up to the timer last asked about.
     by_timer: Table,
 }
 
-/// What happens before the order is placed, in units of demand.
+/// The delay from opening a batch until the next is ordered, counted in units of demand.
 #[derive(Clone, Copy, Default)]
 pub struct Delay {
+    /// The sales during the delay.
     pub sold: f64,
-    /// The sales that this delay goes on to lose.
+    /// The sales that are lost later because of it.
     pub lost: f64,
 }
 
@@ -45,7 +49,7 @@ impl Opening {
     pub fn set_life(&mut self, life: f64) {
         self.life = life;
         self.in_life.set_mean(self.demand_in(life));
-        self.in_time.set_mean(self.demand_in(self.last_call()));
+        self.in_time.set_mean(self.demand_in(self.order_deadline()));
     }
 
     /// Demand so far beyond any order quantity is as good as infinite.
@@ -54,8 +58,8 @@ impl Opening {
         if mean > 2.0 * limits::POISSON_MEAN { f64::INFINITY } else { mean }
     }
 
-    /// The latest time at which an order still arrives by expiry.
-    pub fn last_call(&self) -> f64 {
+    /// The order deadline: the latest time after opening at which an order still arrives by expiry.
+    pub fn order_deadline(&self) -> f64 {
         (self.life - self.lead_time).max(0.0)
     }
 
@@ -73,15 +77,15 @@ impl Opening {
     pub fn cycle(&mut self, policy: Policy) -> Cycle {
         let (quantity, trigger) = (policy.quantity, policy.trigger());
         let timer = policy.timer.min(self.life);
-        if timer < self.life && timer != self.last_call() {
+        if timer < self.life && timer != self.order_deadline() {
             self.by_timer.set_mean(self.demand_in(timer));
         }
         let ordering = match timer {
             _ if timer == self.life => &self.in_life,
-            _ if timer == self.last_call() => &self.in_time,
+            _ if timer == self.order_deadline() => &self.in_time,
             _ => &self.by_timer,
         };
-        let timely = if timer < self.last_call() { ordering } else { &self.in_time };
+        let timely = if timer < self.order_deadline() { ordering } else { &self.in_time };
         let sales = self.first_risky_sale(quantity)..=trigger.min(timely.last());
         let at_risk: f64 =
             sales.map(|sale| timely.at_least(sale) * self.risk(quantity, sale)).sum();
@@ -95,6 +99,7 @@ impl Opening {
     #[inline]
     pub fn cycle_after(&self, quantity: i64, delay: Delay) -> Cycle {
         let sold = self.in_life.capped(quantity);
+        // These sales are lost even if the order is placed on opening.
         let lost_anyway = if self.lead_time > self.life {
             self.rate * (self.lead_time - self.life) + self.in_life.excess(quantity)
         } else {

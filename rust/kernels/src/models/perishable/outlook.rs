@@ -9,9 +9,9 @@ use crate::math::normal;
 pub struct Outlook {
     mean: f64,
     shelf_life: f64,
-    /// From reaching the reorder point to the delivery.
+    /// The demand from reaching the reorder point until the delivery.
     until_delivery: Span,
-    until_last_call: Span,
+    until_order_deadline: Span,
     in_life: Span,
 }
 
@@ -19,7 +19,8 @@ impl Outlook {
     pub fn new(mean: f64, variance: f64, lead_time: f64, shelf_life: f64) -> Self {
         let mean = mean.max(1e-9);
         let over = |days: f64| Span::new(mean * days, variance * days);
-        // An order goes out in mid-day on average, by when a line has taken stock below the point.
+        // On average the reorder point is reached in the middle of a day, which takes half a day
+        // off the lead time. The line that reaches it also undershoots it.
         let (days, undershoot) =
             ((lead_time - 0.5).max(0.0), (0.5 * (variance / mean - 1.0)).max(0.0));
         Self {
@@ -29,16 +30,18 @@ impl Outlook {
                 mean * days + undershoot,
                 variance * days + undershoot * undershoot,
             ),
-            until_last_call: over((shelf_life - lead_time).max(0.0)),
+            until_order_deadline: over((shelf_life - lead_time).max(0.0)),
             in_life: over(shelf_life),
         }
     }
 
-    /// Stock is as read at the end of each day.
+    /// The expected cycle, with stock read at the end of each day.
     pub fn cycle(&self, quantity: f64, reorder_point: f64) -> Cycle {
         let left = reorder_point - self.until_delivery.capped(reorder_point);
-        // Where the timer orders, the old batch expires as the new one comes.
-        let ahead = left * self.until_last_call.beyond(quantity + 0.5 * left - reorder_point - 0.5);
+        // `ahead` is the old stock that a new batch finds in front of it. There is none if the
+        // timer placed the order, because the old batch then expires as the new one arrives.
+        let ahead =
+            left * self.until_order_deadline.beyond(quantity + 0.5 * left - reorder_point - 0.5);
         let sold = (self.in_life.capped(quantity + ahead) - self.in_life.capped(ahead)).max(1e-12);
         let (wasted, length) = (quantity - sold, (sold / self.mean).min(self.shelf_life));
         let stock = ahead + wasted + (0.5 * (sold + 1.0 - self.mean)).clamp(0.0, sold);
@@ -46,6 +49,7 @@ impl Outlook {
     }
 }
 
+/// The lognormal demand D over a span of time.
 struct Span {
     mean: f64,
     log_deviation: f64,

@@ -8,7 +8,8 @@ use crate::outcome::{Error, Result};
 
 pub struct Renewal {
     item: Item,
-    /// The demand that a lead time loses from each reorder point, as far as that is above 0.
+    /// For each reorder point from 0, the demand that is lost in a lead time. The list ends where
+    /// that is negligible.
     losses: Vec<f64>,
 }
 
@@ -33,7 +34,7 @@ impl Renewal {
         self.losses.len() as i64
     }
 
-    /// The mean and deviation of the time of a demand.
+    /// The mean and deviation of the time that `count` demands take.
     pub fn time_of(&self, count: i64) -> (f64, f64) {
         let variation = match self.item.gaps {
             Gaps::Exponential => 1.0,
@@ -52,7 +53,7 @@ impl Renewal {
         }
     }
 
-    /// By how much they do, on average.
+    /// E max(X - time, 0), where X is the time that `count` demands take.
     fn overrun(&self, count: i64, time: f64) -> f64 {
         let (mean, deviation) = self.time_of(count);
         match self.item.gaps {
@@ -61,8 +62,8 @@ impl Renewal {
         }
     }
 
-    /// Exact with no timer. With one, the thesis's equations 5.1 to 5.3, which take each cycle to
-    /// start just after a demand.
+    /// The expected cycle, which is exact with no timer. With one it follows Tekin's equations 5.1
+    /// to 5.3, which take each cycle to start just after a demand.
     pub fn cycle(&self, Policy { quantity, reorder_point, timer }: Policy) -> Cycle {
         let (Item { rate, lead_time, .. }, sold) = (self.item, quantity as f64);
         let (lost, waiting) = if timer.is_infinite() {

@@ -1,9 +1,11 @@
 //! The global optimum, where batches age from opening.
 //!
-//! For one Q, sales and waste are fixed, and a later order trades waiting stock for lost sales. The
-//! trade worsens with each unit sold, and is worst after the last call. So a loss budget is best
-//! spent in that order, which leaves two candidates: the most sales that it affords up to the last
-//! call, with the rest spent on a later timer; and one sale more, with an earlier timer.
+//! For one Q, sales and waste are fixed. A later order holds less stock and loses more sales, and
+//! the target sets a budget of lost sales. The stock saved per lost sale falls with each unit sold
+//! before ordering, and is least after the order deadline. So the budget is best spent in that
+//! order, which leaves two policies to compare. One waits for as many sales as the budget allows
+//! with the timer at the deadline, and spends the rest on a later timer. The other waits for one
+//! sale more, with an earlier timer.
 
 use super::item::{Cycle, Form, Gaps, Item, Policy};
 use super::opening::{Delay, Opening};
@@ -14,14 +16,16 @@ use crate::math::roots::rising_through_zero;
 use crate::outcome::{Error, Result};
 use crate::parallel::batch::Batch;
 
-/// Out of reach, the target becomes the least loss that any policy has, plus this share of demand.
+/// If the target is out of reach, the loss allowed becomes the least that any policy has, plus this
+/// share of demand.
 const NEAR_ENOUGH: f64 = 1e-4;
 /// Q grows by these shares of itself in successive scans, so that the last can skip nearly all.
 const STRIDES: [f64; 3] = [0.25, 0.01, 0.0];
-/// Quantities times table rows.
+/// The search gives up after this many quantities tried, times the rows of a Poisson table.
 const MOST_WORK: f64 = 1e10;
 
-/// `allowed` is the share of demand that may be lost. With none, lost sales have their price.
+/// `allowed` is the share of demand that may be lost. With none, lost sales are charged at their
+/// cost.
 pub fn cheapest(item: &Item, form: Form, allowed: Option<f64>, batch: &Batch) -> Result<Policy> {
     let renewal = (item.gaps != Gaps::Exponential).then(|| Renewal::new(item)).transpose()?;
     let mut search = Search {
@@ -65,12 +69,13 @@ struct Search<'a> {
     form: Form,
     allowed: Option<f64>,
     model: Opening,
-    /// Stands in for the model where gaps are not exponential.
+    /// Replaces `model` where gaps are not exponential.
     renewal: Option<Renewal>,
     best: Policy,
     cost: f64,
     work: f64,
-    /// Costs are only lower bounds, to find the quantity whose timer is best solved for first.
+    /// While true, `cost` is only a lower bound, which is cheap because it needs no timer. The
+    /// quantity with the best bound is then solved first, and its cost rules out most others.
     bounding: bool,
 }
 
@@ -97,6 +102,8 @@ impl Search<'_> {
         let bare = self.model.cycle_after(quantity, Delay { sold: f64::INFINITY, lost: 0.0 });
         // Aiming a hair inside keeps rounding from leaving the fill rate below its target.
         let budget = self.allowed.map(|share| bare.sold * share / (1.0 - share) * (1.0 - 1e-10));
+        // A lower bound on the cost at this quantity. Cost is monotone in the sales lost, so it is
+        // least at one end of their range.
         let floor = |orders: f64, least_lost: f64| {
             let losing = |lost| Cycle { orders, lost, length: (bare.sold + lost) / rate, ..bare };
             let most_lost = budget.unwrap_or(rate * lead_time);
@@ -145,8 +152,9 @@ impl Search<'_> {
         self.offer(policy, cycle);
     }
 
-    /// Visits each number of sales to wait for, with the timer at the last call or, for (Q,r), off.
-    /// Numbers too small to lose anything are skipped. Stops when `visit` returns false.
+    /// Visits each number of sales to wait for before ordering, with the timer at the order
+    /// deadline or, for (Q,r), off. Numbers too small to lose anything are skipped. Stops when
+    /// `visit` returns false.
     fn walk(&self, quantity: i64, mut visit: impl FnMut(i64, Delay) -> bool) {
         let Opening { in_time, in_life, .. } = &self.model;
         let timed = self.form == Form::Full;
@@ -168,6 +176,8 @@ impl Search<'_> {
         }
     }
 
+    /// Tries the best policies for a quantity that lose at most `budget` sales in a cycle.
+    /// `to_spend` is the part of that budget that is left after the unavoidable loss.
     fn spend(&mut self, quantity: i64, budget: f64, to_spend: f64) {
         let (mut trigger, mut delay) = (0, Delay::default());
         self.walk(quantity, |next, next_delay| {
@@ -176,7 +186,7 @@ impl Search<'_> {
             }
             next_delay.lost <= to_spend
         });
-        let (life, last_call) = (self.item.shelf_life, self.model.last_call());
+        let (life, order_deadline) = (self.item.shelf_life, self.model.order_deadline());
         if self.form == Form::StockOnly {
             if trigger > 0 {
                 let policy = Policy { quantity, reorder_point: quantity - trigger, timer: life };
@@ -184,7 +194,8 @@ impl Search<'_> {
             }
             return;
         }
-        // No timer beats spending the rest of the budget at the next sale's rate of exchange.
+        // The cost has a lower bound: at best, the rest of the budget saves as much stock per lost
+        // sale as waiting for the next sale does.
         let risk = if trigger < quantity { self.model.risk(quantity, trigger + 1) } else { 1.0 };
         let ideal = Delay { sold: delay.sold + (to_spend - delay.lost) / risk, lost: to_spend };
         let bound = self.model.cycle_after(quantity, ideal).cost(&self.item.costs);
@@ -196,10 +207,10 @@ impl Search<'_> {
             return;
         }
         if trigger > 0 {
-            self.spend_on_timer(quantity, quantity - trigger, budget, last_call, life);
+            self.spend_on_timer(quantity, quantity - trigger, budget, order_deadline, life);
         }
         if trigger < quantity {
-            self.spend_on_timer(quantity, quantity - trigger - 1, budget, 0.0, last_call);
+            self.spend_on_timer(quantity, quantity - trigger - 1, budget, 0.0, order_deadline);
         }
     }
 
@@ -208,6 +219,7 @@ impl Search<'_> {
         (quantity as f64 + 9.0 * (quantity as f64).sqrt() + 30.0) / self.item.rate
     }
 
+    /// Tries the latest timer from `low` to `high` that keeps lost sales within `budget`.
     fn spend_on_timer(
         &mut self,
         quantity: i64,
@@ -223,7 +235,8 @@ impl Search<'_> {
         self.try_policy(quantity, reorder_point, if never { high } else { timer });
     }
 
-    /// At a price, waiting past the last call pays only if losing all demand does.
+    /// Tries the best policies for a quantity when lost sales have a cost. Ordering after the
+    /// deadline then pays only if losing all demand does, so the timer is at the deadline or off.
     fn price(&mut self, quantity: i64) {
         let (costs, life) = (self.item.costs, self.item.shelf_life);
         let least_trigger = i64::from(self.form == Form::StockOnly);
@@ -240,15 +253,16 @@ impl Search<'_> {
         match self.form {
             Form::StockOnly => self.try_policy(quantity, quantity - trigger, life),
             _ if trigger == 0 => self.try_policy(quantity, quantity - 1, 0.0),
-            _ => self.try_policy(quantity, quantity - trigger, self.model.last_call()),
+            _ => self.try_policy(quantity, quantity - trigger, self.model.order_deadline()),
         }
         self.try_policy(quantity, 0, life);
     }
 
-    /// The cost's slope in the timer changes sign once before the last call.
+    /// Tries the best (Q,T) when lost sales have a cost. The slope of the cost in the timer changes
+    /// sign once before the order deadline.
     fn price_timer(&mut self, quantity: i64) {
         let Item { rate, lead_time, shelf_life, costs, .. } = *self.item;
-        let end = self.model.last_call().min(self.sold_out_by(quantity));
+        let end = self.model.order_deadline().min(self.sold_out_by(quantity));
         let slope = |timer| {
             let cost = self.cycle(Policy { quantity, reorder_point: 0, timer }).cost(&costs);
             // The chances that stock lasts until the timer, and through the lead time after it.

@@ -1,4 +1,4 @@
-//! Improves the thesis's optimum for goods that age from arrival, on common random numbers.
+//! Improves Tekin's optimum for goods that age from arrival, on common random numbers.
 
 use std::collections::HashMap;
 
@@ -13,7 +13,7 @@ use crate::parallel::batch::Batch;
 /// The best few of the search are judged again on a longer run, where luck counts for less.
 const FINALISTS: usize = 3;
 
-/// Ordered by how far it misses the target, and then by cost.
+/// A simulated policy. Trials rank by how far they miss the target, and then by cost.
 #[derive(Clone, Copy)]
 struct Trial {
     policy: Policy,
@@ -67,7 +67,7 @@ pub fn tune(
 }
 
 impl Tuner<'_> {
-    /// Over quantities, each with its best reorder point.
+    /// Searches over quantities, each with its best reorder point.
     fn descend(&mut self, start: Policy) -> Result<Trial> {
         let Item { rate, lead_time, shelf_life, .. } = *self.item;
         let life_demand = (rate * shelf_life).min(limits::PACK as f64);
@@ -81,7 +81,8 @@ impl Tuner<'_> {
                     self.trial(quantity, level)
                 })
             };
-            // Where the timer does all the ordering the reorder point is idle, and shows no way out.
+            // Where the timer places every order, a small change in r changes nothing and the
+            // search stalls. So it also starts from an r that covers the lead time's demand.
             let (here, safe) = (from(near)?, from((rate * lead_time + 2.0 * spread) as i64 + 1)?);
             let best = if safe.beats(&here) { safe } else { here };
             near = best.policy.reorder_point;
@@ -95,23 +96,24 @@ impl Tuner<'_> {
         )
     }
 
-    /// With the best timer.
+    /// Simulates a quantity and reorder point, with the best timer for them.
     fn trial(&mut self, quantity: i64, reorder_point: i64) -> Result<Trial> {
         if let Some(known) = self.tried.get(&(quantity, reorder_point)) {
             return Ok(*known);
         }
         self.batch.check()?;
-        let (life, last_call) = (self.item.shelf_life, self.item.shelf_life - self.item.lead_time);
+        let (life, order_deadline) =
+            (self.item.shelf_life, self.item.shelf_life - self.item.lead_time);
         // By this age a batch has waited for its predecessor, and sold out too.
-        let end = last_call.min(3.0 * (quantity + 10) as f64 / self.item.rate);
+        let end = order_deadline.min(3.0 * (quantity + 10) as f64 / self.item.rate);
         let with_timer = |timer| Policy { quantity, reorder_point, timer };
         let mut best = self.judge(with_timer(life));
         match self.allowed {
             _ if self.form == Form::StockOnly => {}
             Some(_) if best.miss == 0.0 => {}
             Some(allowed) => {
-                let timely = self.judge(with_timer(last_call));
-                let bounds = if timely.miss == 0.0 { (last_call, life) } else { (0.0, end) };
+                let timely = self.judge(with_timer(order_deadline));
+                let bounds = if timely.miss == 0.0 { (order_deadline, life) } else { (0.0, end) };
                 let excess = |timer| {
                     (self.simulator.cycle(with_timer(timer)).lost_share() / allowed + 1e-3).ln()
                         - 1e-3_f64.ln_1p()
@@ -122,7 +124,7 @@ impl Tuner<'_> {
                 }
             }
             None => {
-                // As in the thesis's model, a price never pays for waiting past the last call.
+                // As in Tekin's model, ordering after the deadline never lowers the cost.
                 const STEPS: i64 = 256;
                 let at_step = |step| Ok(self.judge(with_timer(end * step as f64 / STEPS as f64)));
                 let timed = line_search(STEPS, (0, STEPS), 0.5 * STEPS as f64, at_step)?;
@@ -136,7 +138,8 @@ impl Tuner<'_> {
     fn judge(&mut self, policy: Policy) -> Trial {
         let cycle = self.simulator.cycle(policy);
         let miss = self.allowed.map_or(0.0, |allowed| (cycle.lost_share() / allowed).ln().max(0.0));
-        // In steps of a tenth of a per cent, so that a hopeless target is not chased with stock.
+        // The miss is rounded up to 0.1%, so that a negligible gain towards an unreachable target
+        // does not outrank a lower cost.
         Trial { policy, miss: (miss * 1e3).ceil(), cost: cycle.cost(&self.item.costs) }
     }
 }
@@ -183,7 +186,7 @@ mod tests {
         let (batch, form) = (Batch::default(), Form::Full);
         let lives = [(0.25, 12.0), (0.5, 15.0), (2.0, 4.0), (5.0, 1.2), (5.0, 2.0), (5.0, 4.0)];
         for ((rate, shelf_life), waste) in
-            lives.into_iter().flat_map(|own| [(own, 1.0), (own, 20.0)])
+            lives.into_iter().flat_map(|life| [(life, 1.0), (life, 20.0)])
         {
             for (allowed, lost_sale) in [(Some(0.01), 0.0), (Some(0.1), 0.0), (None, 60.0)] {
                 let costs = Costs { order: 50.0, holding: 1.0, waste, lost_sale };

@@ -1,4 +1,4 @@
-//! The thesis's compound-Poisson reorder point (equations 3.13 to 3.15).
+//! The compound-Poisson reorder point of Veldhuizen (2017, equations 3.13 to 3.15).
 //!
 //! The position is taken as uniform on s+1..s+moq, and stock as the position less the demand D
 //! over the whole cover period: the worst moment of the cycle, with back-orders.
@@ -38,7 +38,8 @@ fn search(demand: Demand, terms: &Terms, target: f64, credit: Lines, batch: &Bat
     let mut sums = Sums { window, ready: 0.0, by_position: Vec::with_capacity(128) };
     sums.by_position.push(Sum::default());
     let mut recursion = Recursion::new(demand, terms.cover(), batch)?;
-    // No level can meet the target before it has that chance of any stock, which is cheap to see.
+    // The fill rate is at most the chance of having any stock. That chance is cheap to compute, so
+    // the search first skips the levels at which it is below the target.
     sums.extend(&mut recursion, window, goal)?;
     let (mut short, mut stride) = (sums.last_position() - 1, 6);
     let meets = |sums: &Sums, position| sums.served(position, sizes, credit) >= goal * sizes.mean();
@@ -76,7 +77,7 @@ impl Sums {
         self.by_position.len() - 1
     }
 
-    /// Goes on until it has reached both `position` and `least_ready`.
+    /// Extends the sums at least to `position`, and until `ready` is at least `least_ready`.
     #[inline(always)]
     fn extend(
         &mut self,

@@ -37,14 +37,15 @@ const LARGEST_NORMAL_VARIATION: f64 = 0.5;
 
 pub struct Item<'a> {
     pub demand: Demand<'a>,
-    /// Of demand per unit of time. It may be measured, so it need not follow from `demand`.
+    /// The variance of demand per unit of time. It may be measured, so it need not follow from
+    /// `demand`.
     pub variance: f64,
     pub terms: Terms,
     pub target: f64,
 }
 
 impl Formula {
-    /// The formula that stands behind `ByPattern`.
+    /// Resolves `ByPattern` to the formula that Veldhuizen recommends for the size pattern [5.8].
     pub fn for_pattern(self, is_multimodal: impl FnOnce() -> bool) -> Self {
         match self {
             Self::ByPattern if is_multimodal() => Self::CompoundPoisson,
@@ -107,7 +108,8 @@ impl Item<'_> {
         self.review_mean().max(self.terms.pack.moq as f64)
     }
 
-    /// Units short per unit ordered. Conditional back-ordering uses the lost-sales form.
+    /// The units that may be short per unit ordered. With lost sales only the demand that is served
+    /// is reordered, hence the division. Conditional back-ordering uses the lost-sales form.
     fn allowed_shortage(&self) -> f64 {
         let target = self.target();
         if self.terms.shortage == Shortage::Backorder {
@@ -126,7 +128,9 @@ impl Item<'_> {
         normal::inverse_loss(shortage / deviation) * deviation
     }
 
-    /// Safety stock by Tijms and Groenevelt (1984) [3.8-3.12].
+    /// Safety stock by Tijms and Groenevelt (1984) [3.8-3.12]. With D the demand over the cover
+    /// period and D_R that over a review period, s solves E max(D - s, 0)^2 = allowed shortage x (2
+    /// Q E D_R + E D_R^2).
     fn tijms(&self) -> f64 {
         let (mean, variance) = (self.cover_mean(), self.cover_variance());
         let review_square = self.variance * self.terms.review_period + self.review_mean().powi(2);
@@ -150,13 +154,15 @@ impl Item<'_> {
         (self.terms.review_period == self.terms.lead_time).then(|| factor * self.cover_mean())
     }
 
-    /// Hill (1988) [3.18, 3.20, 3.22], with a Poisson number of customers per review.
+    /// The mean undershoot of s at a review, by Hill (1988) [3.18, 3.20, 3.22]. It is the excess of
+    /// the line that reaches s, plus the demand of half a review period.
     fn mean_undershoot(&self) -> f64 {
         let sizes = self.demand.sizes;
         sizes.moment(2) / (2.0 * sizes.mean()) - 0.5 + self.review_mean() / 2.0
     }
 
-    /// [3.19, 3.21, 3.23]
+    /// The variance of the undershoot [3.19, 3.21, 3.23]: that of the line's excess, plus that of
+    /// compound-Poisson demand over a uniform part of a review period.
     fn undershoot_variance(&self) -> f64 {
         let [first, second, third] = [1, 2, 3].map(|order| self.demand.sizes.moment(order));
         let customers = self.demand.rate * self.terms.review_period;

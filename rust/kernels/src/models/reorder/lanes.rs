@@ -11,7 +11,7 @@ use crate::outcome::{Error, Result};
 
 pub const LANES: usize = 16;
 pub type Lanes = [f32; LANES];
-/// Of a reorder point or a pack.
+/// The largest reorder point or pack that a lane can hold.
 pub const MOST_UNITS: f32 = 2e6;
 
 pub struct LaneShelf {
@@ -121,7 +121,7 @@ pub fn narrowed(levels: &[f64; LANES]) -> Option<Lanes> {
     narrow.iter().fold(true, |fit, &level| fit & (level <= MOST_UNITS)).then_some(narrow)
 }
 
-/// From day 0 up to `end`, at fixed reorder points.
+/// The units short in each lane from day 0 up to `end`, at fixed reorder points.
 pub fn units_short(
     terms: Terms,
     levels: &[i64; LANES],

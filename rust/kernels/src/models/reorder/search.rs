@@ -9,9 +9,11 @@ use crate::outcome::Result;
 
 /// Rounding must not make a fill rate miss a target that it equals on paper.
 const TOLERANCE: f64 = 1e-12;
-/// As a factor on the shortfall. The deepest in a scan of 6,000 random items was 1.16.
+/// Raising s is taken to multiply the shortfall, 1 - fill rate, by at most this. The largest factor
+/// in a scan of 6,000 random items was 1.16.
 const DEEPEST_DIP: f64 = 1.3;
-/// Up to this many stock levels, lost sales are too cheap to solve for a rough search to pay.
+/// Up to this many stock levels, the exact lost-sales chain is so cheap that a rough search
+/// beforehand saves nothing.
 const FEW_LEVELS: i64 = 150;
 /// The first guess is seldom further below the answer than this.
 const HEADROOM: usize = 4;
@@ -47,19 +49,20 @@ pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
     Ok((best.reorder_point, trials.measures(best)))
 }
 
-/// A level that meets the target where the one below it, also returned, does not. A simulation
-/// stops sooner, at a level that it cannot tell from that one.
+/// Finds a level that meets the target while the one below it does not, and returns both. With
+/// simulated fill rates it stops sooner, at a level that is above the target by less than the
+/// noise.
 fn close_in(trials: &mut Trials, target: f64, guess: i64) -> Result<(Trial, Option<Trial>)> {
     let model = &{ trials.model };
-    let blur = 0.5 * model.effort.precision.standard_error * (20.0 * (1.0 - target)).min(1.0);
+    let noise = 0.5 * model.effort.precision.standard_error * (20.0 * (1.0 - target)).min(1.0);
     let (mut short, mut enough): (Option<Trial>, Option<Trial>) = (None, None);
     let (mut next, mut previous, mut last_gap) = (guess, None::<Point>, i64::MAX);
     loop {
         let tried = trials.at(next)?;
         let (last, excess) = (point(&tried), tried.fill_rate - target);
-        let blur = if tried.exact { 0.0 } else { blur };
-        let aim = log_shortfall(target + 0.5 * blur);
-        if excess >= 0.0 && (excess < blur || next == 0) {
+        let noise = if tried.exact { 0.0 } else { noise };
+        let aim = log_shortfall(target + 0.5 * noise);
+        if excess >= 0.0 && (excess < noise || next == 0) {
             return Ok((tried, None));
         }
         let side = if excess >= 0.0 { &mut enough } else { &mut short };
@@ -99,7 +102,8 @@ fn stride(model: &Model, previous: Option<Point>, last: Point, aim: f64) -> i64 
             wanted.unwrap_or(i64::MAX).min(4 * before)
         }
         None => {
-            // About the stock that divides the shortfall by e: in the tail, or with sure shortage.
+            // The stock that divides the shortfall by e is about half a deviation in the tail of
+            // demand, and about a cycle's shortage where stock is sure to run out.
             let spread = (model.demand.variance() * model.terms.cover()).sqrt();
             let short = last.1.exp() * model.demand.mean() * model.terms.review_period;
             ((last.1 - aim).abs().min(2.0) * (0.5 * spread).max(short)) as i64
@@ -111,7 +115,7 @@ fn stride(model: &Model, previous: Option<Point>, last: Point, aim: f64) -> i64 
 fn first_guess(model: &Model, target: f64) -> Result<i64> {
     let Model { demand, mut terms, .. } = *model;
     if demand.rate * terms.review_period < 30.0 {
-        // The thesis's search, aimed at the middle of the cycle and not its end.
+        // Veldhuizen's compound-Poisson search, applied to the middle of the cycle and not its end.
         terms.review_period *= 0.5;
         terms.pack.moq = terms.pack.reach();
         return compound_poisson::reorder_point(demand, &terms, target, terms.lines, model.batch);

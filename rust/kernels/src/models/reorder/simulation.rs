@@ -127,7 +127,7 @@ fn is_idle(demand: Demand, terms: &Terms) -> bool {
 /// When a simulation of the stock law may stop.
 #[derive(Clone, Copy)]
 pub struct Precision {
-    /// Of the fill rate.
+    /// The standard error of the fill rate that is small enough.
     pub standard_error: f64,
     pub least_lines: f64,
     pub most_lines: f64,
@@ -143,7 +143,7 @@ struct Histogram {
 impl Observer for Histogram {
     #[inline]
     fn hold(&mut self, on_hand: i64, duration: f64) {
-        // Stock passes the table only while whole lines wait for more.
+        // Stock can exceed the highest position only while back-ordered whole lines wait for more.
         let stock = on_hand as usize;
         if stock >= self.time_at.len() {
             self.time_at.resize(stock.min(2 * limits::STOCK_LEVELS) + 1, 0.0);
@@ -165,7 +165,8 @@ pub fn stock_law(
     batch: &Batch,
 ) -> Result<Vec<f64>> {
     const LEAST_STRETCHES: f64 = 24.0;
-    // So slow a mover has its shelf to itself between customers; a faster one looks the same.
+    // Below this rate every order arrives before the next customer, so the law no longer depends on
+    // the rate. Raising the rate to it keeps the number of reviews in bounds.
     let demand =
         Demand { rate: demand.rate.max(1e-5 / terms.review_period.max(terms.lead_time)), ..demand };
     let memory = memory(demand, &terms);

@@ -9,7 +9,7 @@ use crate::outcome::{Result, require};
 pub struct Terms {
     pub review_period: f64,
     pub lead_time: f64,
-    /// Only calibrated levels and their replay allow for it.
+    /// The deviation of the lead time. Only calibrated levels and their replay allow for it.
     pub lead_time_sd: f64,
     pub pack: Pack,
     pub shortage: Shortage,
@@ -42,7 +42,7 @@ impl Terms {
         Ok(Self { review_period, lead_time, lead_time_sd: 0.0, pack, shortage, lines })
     }
 
-    /// The time that an order placed now must cover.
+    /// The cover period R + L: the time until the next review's order arrives.
     pub fn cover(&self) -> f64 {
         self.review_period + self.lead_time
     }

@@ -1,4 +1,5 @@
-//! Back-orders. Net stock is the position after a review less the demand since, a lead time on.
+//! Back-orders. From one lead time after a review until the next delivery, net stock is the
+//! position just after that review less the demand since.
 //!
 //! With whole lines, stock can lie on the shelf while a larger line waits. Net stock then settles
 //! what is on hand only if all lines have one size, or if every review clears the queue (L = 0).
@@ -12,7 +13,7 @@ use crate::outcome::Result;
 /// Whole lines count as split ones when the largest is below this share of a review's demand.
 const TINY_LINE: f64 = 5e-4;
 
-/// The law and whether it is exact.
+/// The law of stock on hand and whether it is exact, or None where it must be simulated.
 pub fn stock_law(model: &Model, reorder_point: i64) -> Result<Option<(Vec<f64>, bool)>> {
     let (sizes, terms) = (model.demand.sizes, &model.terms);
     let levels = model.levels(reorder_point);
@@ -70,7 +71,8 @@ impl Positions {
         let pack = model.terms.pack;
         let sizes = model.demand.sizes.terms().iter();
         let step = sizes.fold(gcd(pack.moq, pack.ioq), |step, &(size, _)| gcd(step, size as i64));
-        // The position keeps the remainder that it starts with.
+        // Every line and order is a multiple of `step`, so the position keeps its remainder modulo
+        // `step`.
         let start = model.terms.starting_stock(reorder_point);
         let lowest = start - (start - reorder_point - 1) / step * step;
         let count = (pack.reach() / step) as usize;

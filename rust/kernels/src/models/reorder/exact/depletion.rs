@@ -1,7 +1,7 @@
-//! How customers run stock down while nothing arrives and short lines take nothing more.
+//! How customers run stock down between deliveries, when what cannot be served at once is lost.
 //!
-//! One customer is a triangular matrix A on stock levels; a span of time is exp(lines (A - I)),
-//! the Poisson-weighted sum of the powers of A.
+//! One customer is a triangular matrix A on stock levels. A span of time is exp(lines (A - I)), the
+//! Poisson-weighted sum of the powers of A.
 
 use super::Model;
 use crate::demand::compound;
@@ -90,8 +90,9 @@ fn low_stock_columns(model: &Model, span: f64, levels: usize, columns: usize) ->
                 fitting -= 1;
             }
             let row = start * columns;
-            let (lower_rows, own) = matrix.split_at_mut(row);
-            let strips = own[..columns.min((start + 1).next_multiple_of(BLOCK))].chunks_mut(STRIP);
+            let (lower_rows, from_row) = matrix.split_at_mut(row);
+            let strips =
+                from_row[..columns.min((start + 1).next_multiple_of(BLOCK))].chunks_mut(STRIP);
             for (strip, first) in strips.zip((row..).step_by(STRIP)) {
                 let served = sizes[..fitting].iter().map(|&(size, p)| (first - size * columns, p));
                 add_rows(strip, refused[start], lower_rows, served);

@@ -10,7 +10,8 @@ use crate::outcome::Result;
 /// Transitions rarer than this are left out of products.
 const NEGLIGIBLE: f64 = 1e-30;
 
-/// How stock runs down, which is the same for every reorder point whose levels it holds.
+/// How stock runs down before and after the delivery. That does not depend on the reorder point, so
+/// one `Chain` serves every reorder point that needs at most `levels` stock levels.
 pub struct Chain {
     pub levels: usize,
     until_delivery: Depletion,
@@ -104,7 +105,8 @@ fn order(model: &Model, stock: usize, reorder_point: i64) -> usize {
     model.terms.pack.order(stock as i64, reorder_point) as usize
 }
 
-/// In the long run, all that is ordered is sold.
+/// In the long run all that is ordered is sold, so the fill rate is the mean order over the mean
+/// demand of a review period.
 pub fn fill_rate(model: &Model, reorder_point: i64, at_review: &[f64]) -> f64 {
     let ordered =
         |(stock, chance): (usize, &f64)| chance * order(model, stock, reorder_point) as f64;

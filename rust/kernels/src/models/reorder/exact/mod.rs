@@ -21,7 +21,7 @@ use crate::parallel::batch::Batch;
 pub struct Effort {
     /// Multiplications, roughly, that an exact answer may take.
     pub work: f64,
-    /// Of the simulation that stands in for it beyond that.
+    /// The precision of the simulation that is used when the exact answer would take more.
     pub precision: Precision,
 }
 
@@ -94,7 +94,7 @@ impl<'a> Trials<'a> {
         Ok(Trial { reorder_point, fill_rate, exact: true, rest: Rest::FromChain(law) })
     }
 
-    /// Of one of these trials.
+    /// All measures of a trial, which must have come from `self.at`.
     pub fn measures(&self, trial: Trial) -> Measures {
         let model = &self.model;
         match (trial.rest, &self.chain) {

@@ -78,7 +78,8 @@ pub fn stock_law(model: &Model, reorder_point: i64) -> Result<Option<Vec<f64>>> 
     Ok(Some(law))
 }
 
-/// A bound on the work of one step, from the number of ways to share out the position.
+/// A bound on the work of one step. It counts the ways to divide the position among `open` orders
+/// and the stock on hand, which is a binomial coefficient.
 fn step_work(model: &Model, levels: usize, open: f64) -> f64 {
     let pack = model.terms.pack;
     let packs = (levels - 1) as f64 / gcd(pack.moq, pack.ioq) as f64;
