@@ -1,9 +1,9 @@
 """Split each order among warehouses, so that less demand spills over (Acimovic and Graves 2017).
 
 A unit ships from the cheapest site that has one, and is lost if none has. At each review the whole
-network orders up to one base stock. The policies differ only in how they split that order:
+network orders up to one level, S. The policies differ only in how they split that order:
 
-- "local": each site orders up to its own share of the base stock.
+- "local": each site orders up to its own share of S.
 - "projected": each site orders what it should have after the delivery, less what drawn paths of
   demand say that it will have left by then.
 - "local_slp", "projected_slp": the same, with levels from a stochastic programme. They need the

@@ -10,7 +10,7 @@ Arguments are scalars or arrays that broadcast, and results have the same shape:
   read at the start of each period, after a delivery and before that period's demand.
 - `demand`: in their place, a `Renewal` stream of order lines, with stock watched all the time.
 - `lead_time`: its mean, with `lead_time_sd`; or a mapping from lead time to weight.
-- `method`: "gamma" fits gamma laws to demand, and finds roots. "pdf" is the chapter's PDF method,
+- `method`: "gamma" fits gamma laws to demand, and finds roots. "pdf" is de Kok's PDF method,
   and "one_term" the textbook fill rate.
 - `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
 """
@@ -126,7 +126,8 @@ class Simulation(_Measures):
     ready_rate_se: Floats
     mean_stock_se: Floats
     mean_backlog_se: Floats
-    #: As realised. An order waits for earlier ones, so these can differ from the ones given.
+    #: The mean and deviation of lead times as realised. An order waits for earlier ones, so these
+    #: can differ from the ones given.
     lead_time: Floats
     lead_time_sd: Floats
 
@@ -146,7 +147,7 @@ def evaluate(
 ) -> Evaluation:
     """The long-run service, stock and backlog of an order-up-to level.
 
-    The methods "linear" and "trapezoid" give the chapter's simple approximations of `mean_stock`.
+    The methods "linear" and "trapezoid" give de Kok's simple approximations of `mean_stock`.
     The module's docstring describes the other arguments and their units.
 
     >>> at = evaluate(demand_mean=5, demand_sd=3, review_period=2, lead_time=1, order_up_to=20)

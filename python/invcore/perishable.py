@@ -54,7 +54,7 @@ class Normal:
 class Evaluation(Result):
     """Long-run measures of a policy. Standard errors are 0 where nothing was simulated."""
 
-    #: Of ordering, holding, waste and lost sales, per unit of time.
+    #: The cost of ordering, holding, waste and lost sales, per unit of time.
     cost: Floats
     #: The share of demand that is served.
     fill_rate: Floats

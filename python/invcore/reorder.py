@@ -131,7 +131,7 @@ def solve(
 ) -> Solution:
     """The smallest reorder point that meets a fill rate, or the one that a formula gives.
 
-    `method` is "exact" or one of the thesis's, such as "standard" or "compound_poisson".
+    `method` is "exact" or a formula of Veldhuizen (2017), such as "standard" or "compound_poisson".
     The module's docstring describes the other arguments and their units.
 
     >>> item = dict(rate=0.25, sizes={1: 2, 2: 5, 6: 3}, review_period=1, lead_time=1, moq=6, ioq=6)

@@ -37,7 +37,7 @@ def _codes(name: str, value: object, choices: Sequence[str]) -> NDArray[np.uint8
 
 
 def _status_names(codes: NDArray[np.uint8]) -> NDArray[np.str_]:
-    """A million names take 70 MB, which a batch with nothing to report can do without."""
+    """Each status by name. If all are "ok" they share one string, since a million take 70 MB."""
     return _STATUSES[codes] if codes.any() else np.broadcast_to(_STATUSES[0], codes.shape)
 
 
@@ -81,8 +81,8 @@ class _Broadcast:
 
 
 class Call:
-    """Named numbers, ready for a kernel. Plain ones bypass NumPy, which would cost more than most
-    kernels do. A kernel reads NaN as an argument left out, so none may be passed on."""
+    """Named numbers, ready for a kernel. Python scalars bypass NumPy, which would cost more than
+    most kernels do. A kernel reads NaN as an argument left out, so a user's NaN is refused here."""
 
     __slots__ = ("_batch", "_values")
 

@@ -11,9 +11,9 @@ class Result:
     """Prints as a line for each measure, with its standard error if it was simulated."""
 
     def __str__(self) -> str:
-        own: Any = self
+        result: Any = self
         names = [
-            field.name for field in fields(own) if field.repr and not field.name.endswith("_se")
+            field.name for field in fields(result) if field.repr and not field.name.endswith("_se")
         ]
         lines = []
         for name in names:
@@ -35,7 +35,7 @@ def _brief(value: object) -> str:
 
 
 class Deferred(Result):
-    """A frozen result, some of whose fields cost far more than the rest, and wait to be read."""
+    """A frozen result, whose expensive fields are computed only when one of them is first read."""
 
     def __init__(self, known: dict[str, Any], rest: Callable[[], dict[str, Any]] | None) -> None:
         self.__dict__.update(known, _rest=rest)

@@ -14,7 +14,7 @@ _PLAIN = {int, float}
 
 
 def size_laws(sizes: object) -> tuple[SizeLaws, object]:
-    """The distinct laws, and the place among them of each item's."""
+    """The distinct laws, and for each item the index of its law."""
     if isinstance(sizes, dict | Mapping):
         types = {*map(type, sizes), *map(type, sizes.values())}
         if types <= _PLAIN and max(map(abs, (0, *sizes, *sizes.values()))) < 1e300:

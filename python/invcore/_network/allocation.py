@@ -117,8 +117,11 @@ def allocate(
 def _with_demand(
     name: str, rows: pl.DataFrame, known: Demand | None, defaults: dict[str, float | None]
 ) -> pl.DataFrame:
-    """A deviation goes with the mean that it was given with, unless the stock table has its own."""
-    mean, deviation, own = (
+    """Fills in each row's demand: from the stock table, else from `known`, else from `defaults`.
+
+    A row that has its own mean does not take the deviation of `known`, which is for another mean.
+    """
+    mean, deviation, has_mean = (
         pl.col("demand_mean"),
         pl.col("demand_sd"),
         pl.col("demand_mean").is_not_null(),
@@ -130,7 +133,7 @@ def _with_demand(
         rows = rows.join(known.totals, on="sku", how="left", suffix="_known", maintain_order="left")
         rows = rows.with_columns(
             mean.fill_null(pl.col("demand_mean_known")),
-            deviation.fill_null(pl.when(~own).then("demand_sd_known")),
+            deviation.fill_null(pl.when(~has_mean).then("demand_sd_known")),
         )
     rows = with_defaults(rows, defaults)
     if known is None and rows["demand_mean"].is_null().all():
@@ -188,12 +191,12 @@ def _set_targets(network: Network, rows_by_sku: AllocationRows, policy: str, run
     (bounds, sites), (region_bounds, regions) = rows_by_sku.sites, rows_by_sku.regions
     skus, (threads, watcher) = rows_by_sku.skus.reshape(len(bounds) - 1, -1), run
     for number, (mean, sd, review_period, service, _, _, seed) in enumerate(skus):
-        own = sites.reshape(-1, 4)[bounds[number] : bounds[number + 1]]
+        site_rows = sites.reshape(-1, 4)[bounds[number] : bounds[number + 1]]
         listed_shares = regions.reshape(-1, 2)[region_bounds[number] : region_bounds[number + 1]]
         shares = _core.network_shares(arrays(network), listed_shares.tolist())
-        terms = (own[:, 0].astype(int).tolist(), own[:, 1], mean, sd, review_period, service)
-        item = Item(with_shares(network, shares), *terms)
-        own[:, 3] = item.targets(policy, Design(seed=int(seed)), (threads, None))
+        terms = (site_rows[:, 1], mean, sd, review_period, service)
+        item = Item(with_shares(network, shares), site_rows[:, 0].astype(int).tolist(), *terms)
+        site_rows[:, 3] = item.targets(policy, Design(seed=int(seed)), (threads, None))
         if watcher is not None:
             watcher(number + 1, len(skus))
 

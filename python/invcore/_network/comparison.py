@@ -31,8 +31,8 @@ class ComparedPolicies:
 
 def summary_row(policy: str, at: Simulation, runs: Runs, baseline: Runs) -> dict[str, object]:
     def cut(cost: str) -> tuple[float, float]:
-        own, base = (one[cost] / one["shipped"].clip(1) for one in (runs, baseline))
-        return ratio(base - own, base)
+        costs, base = (one[cost] / one["shipped"].clip(1) for one in (runs, baseline))
+        return ratio(base - costs, base)
 
     estimates = {
         "shipping_cost": (at.shipping_cost, at.shipping_cost_se),

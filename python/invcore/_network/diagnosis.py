@@ -113,7 +113,7 @@ def _of_shipments(
     cells, rows = load_by_site(
         "shipments", source, (["region"], ["speed", "quantity"]), network, options
     )
-    # One more speed stands for the average one.
+    # An extra, last speed holds the average cost, for shipments that name no speed.
     costs = np.concatenate([network.costs, average_costs(network)[:, None]], axis=1)
     rows = rows.with_columns(
         region=numbers_of(cells, "region", network._regions),

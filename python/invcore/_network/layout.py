@@ -42,7 +42,7 @@ class Places:
 
     @cached_property
     def lookup(self) -> dict[str, int]:
-        """By code, and by any name that only one has."""
+        """The index of each place by its code, and by its name if no other place shares that."""
         counts = Counter(self.names)
         named = {name: at for at, name in enumerate(self.names) if name and counts[name] == 1}
         return named | {str(code): at for at, code in enumerate(self.codes)}
@@ -67,12 +67,12 @@ class Network:
     _sites: Places
     _regions: Places
     _speeds: Places
-    #: Of shipping one unit, by region, speed and site. Infinite where the site cannot.
+    #: The cost of shipping one unit, by region, speed and site. Infinite where the site cannot.
     costs: Floats
-    #: Of demand.
+    #: Each region's share of demand, and each speed's.
     region_shares: Floats
     speed_shares: Floats
-    #: By region and site. They settle ties in cost.
+    #: Distances by region and site, which settle ties in cost.
     _miles: Floats
 
     @property
@@ -109,7 +109,7 @@ def with_shares(network: Network, region_shares: Floats) -> Network:
 
 
 def average_costs(network: Network) -> Floats:
-    """By region and site, over the speeds."""
+    """Costs by region and site, averaged over the speeds."""
     used = network.speed_shares > 0
     return np.asarray(np.einsum("rvs,v->rs", network.costs[:, used], network.speed_shares[used]))
 
@@ -194,7 +194,7 @@ def from_costs(
             ("site", "region"), (sites, regions), matrix.shape, strict=True
         )
     ]
-    if tuple(len(own.codes) for own in places) != matrix.shape:
+    if tuple(len(axis.codes) for axis in places) != matrix.shape:
         raise InputError(f"sites and regions must fit the costs, whose shape is {matrix.shape}")
     by_region = np.ascontiguousarray(matrix.T)
     return Network(

@@ -13,7 +13,7 @@ from invcore._network.layout import Network, arrays, average_costs
 from invcore._network.programmes import highs, stochastic_levels
 
 POLICIES = ("local", "local_slp", "projected", "projected_slp", "tuned")
-#: Their levels have a formula.
+#: The policies whose targets come from a formula, with no programme or tuning.
 NOMINAL = ("local", "projected")
 
 
@@ -58,11 +58,13 @@ class Item:
         if policy == "tuned":
             return _core.network_tune(self.given(), design, run)
         network, mean = self.network, self.demand_mean
-        # Speeds are merged, or the programme would save the nearest stock for the dearest orders.
+        # Costs are averaged over speeds. Otherwise the programme, which sees all demand in advance,
+        # would save the nearest stock for the most expensive orders.
         costs = average_costs(network)[:, self.sites]
         days = self.review_period if projects(policy) else levels["cover"]
         means, ratio = network.region_shares * mean * days, self.demand_sd**2 / mean
         found = stochastic_levels(costs, means, ratio, float(nominal.sum()), design.seed)
-        # The programme knows one lead time. What a longer one needs besides is added.
+        # The programme assumes one lead time for all sites, so each site's level is then adjusted
+        # for its own.
         for_lead_time = nominal - levels["load_factors"] * levels["base_stock"]
         return found if projects(policy) else np.asarray(found + for_lead_time)

@@ -7,7 +7,8 @@ import numpy as np
 from invcore._common.buffers import Floats
 from invcore._common.extras import require_extra
 
-#: The mean of so many small programmes is as good as one large one, and steadier.
+#: Levels are averaged over this many small programmes, which is as good as one large programme and
+#: varies less.
 _SAMPLES = 10
 _SCENARIOS = 300
 #: Fast movers have demand in every region, and get fewer scenarios.
@@ -22,9 +23,10 @@ def highs(purpose: str) -> Any:
 def stochastic_levels(
     costs: Floats, means: Floats, ratio: float, total: float, seed: int
 ) -> Floats:
-    """Programme 15: the stock at each site that ships drawn demand cheapest, given its `total`.
+    """The stock at each site that ships drawn demand cheapest, given the `total` over all sites.
 
-    `costs` are by region and site. A region's demand has its mean, and `ratio` times that variance.
+    This is programme 15 of Acimovic and Graves. `costs` are by region and site. A region's demand
+    has its mean in `means`, and a variance of `ratio` times that mean.
     """
     random, sites = np.random.default_rng([seed, 15]), costs.shape[1]
     # A scenario must be feasible, so what a site cannot serve is merely costly.
@@ -41,6 +43,7 @@ def stochastic_levels(
     levels = []
     for _ in range(_SAMPLES if ratio else 1):
         demand = draw(count)
+        # A scenario with more demand than stock is scaled down, to keep the programme feasible.
         demand *= total / np.maximum(demand.sum(axis=1, keepdims=True), total)
         levels.append(_ship(costs, demand, np.zeros(sites), np.full(sites, total), total)[1])
     return np.asarray(np.mean(levels, axis=0)).clip(0)

@@ -74,8 +74,8 @@ def simulate(
         shift_probability: The chance, each day and for each ordered pair of sites, that all stock
             on hand moves from the one to the other. It stands for mishaps that unbalance stock.
         periods: The review periods to measure in each replication, after `warmup` of them.
-        paths: How many a projection averages.
-        on_hand: The stock to start with; by default the base stock, in balance.
+        paths: The number of drawn paths of demand that a projection averages.
+        on_hand: The stock to start with; by default the order-up-to level, split in balance.
         targets: In place of the policy's own, such as those of an earlier result.
 
     The module's docstring describes the other arguments. Those of type `ArrayLike` broadcast.
@@ -89,10 +89,12 @@ def simulate(
     [[28, 42], [28, 42], [28, 42]]
     """
     one_of("policy", policy, POLICIES)
-    own, run = site_numbers(network, sites), run_with(threads)
-    lead_times = by_site("lead_time", lead_time, network, own)
+    carrying, run = site_numbers(network, sites), run_with(threads)
+    lead_times = by_site("lead_time", lead_time, network, carrying)
     start = (
-        None if on_hand is None else _units("on_hand", by_site("on_hand", on_hand, network, own))
+        None
+        if on_hand is None
+        else _units("on_hand", by_site("on_hand", on_hand, network, carrying))
     )
     design = Design(
         warmup=whole("warmup", warmup, 0, 100_000),
@@ -101,7 +103,7 @@ def simulate(
         on_hand=None if start is None else start.tolist(),
         seed=seed_of(seed),
     )
-    chosen = None if targets is None else by_site("targets", targets, network, own)
+    chosen = None if targets is None else by_site("targets", targets, network, carrying)
     if chosen is not None and not (np.isfinite(chosen).all() and chosen.min() >= 0 < chosen.max()):
         raise InputError(f"targets must be finite, from 0 and not all 0; got {shown(targets)}")
     names = ("demand_mean", "demand_sd", "review_period", "cycle_service", "shift_probability")
@@ -110,7 +112,7 @@ def simulate(
     shape, results = broadcast_shape(given), []
     for *terms, shifts in np.broadcast(*given.values()):
         item, shifting = (
-            Item(network, own, lead_times, *terms),
+            Item(network, carrying, lead_times, *terms),
             design._replace(shift_probability=shifts),
         )
         results.append(summarised(replicate(item, policy, shifting, replications, run, chosen)))
@@ -120,7 +122,7 @@ def simulate(
         one.name: np.array([getattr(at, one.name) for at in results]) for one in fields(Simulation)
     }
     return Simulation(
-        **{name: all_.reshape(shape + all_.shape[1:]) for name, all_ in stacked.items()}
+        **{name: values.reshape(shape + values.shape[1:]) for name, values in stacked.items()}
     )
 
 
@@ -137,7 +139,7 @@ def replicate(
 
 
 def ratio(top: NDArray[Any], bottom: NDArray[Any]) -> tuple[float, float]:
-    """Of the sums over replications, and its standard error."""
+    """The ratio of two sums over replications, and its standard error."""
     return _core.ratio_estimate(top.astype(float), bottom.astype(float))
 
 
@@ -179,31 +181,33 @@ def project(
     ...         demand_mean=10, demand_sd=0, lead_time=3).tolist()
     [5.0, 0.0]
     """
-    own = site_numbers(network, sites)
-    listed = by_site("on_hand", on_hand, network, own) if isinstance(on_hand, Mapping) else on_hand
+    carrying = site_numbers(network, sites)
+    listed = (
+        by_site("on_hand", on_hand, network, carrying) if isinstance(on_hand, Mapping) else on_hand
+    )
     stock = _units("on_hand", listed)
     coming = (
-        np.zeros((*stock.shape[:-1], 0, len(own)), np.int64)
+        np.zeros((*stock.shape[:-1], 0, len(carrying)), np.int64)
         if arrivals is None
         else _units("arrivals", arrivals)
     )
     if (
-        stock.shape[-1:] != (len(own),)
+        stock.shape[-1:] != (len(carrying),)
         or coming.ndim < 2
         or coming.shape[:-2] + coming.shape[-1:] != stock.shape
     ):
         raise InputError(
-            f"on_hand must be by site, and arrivals by day and site, for {len(own)} sites; "
+            f"on_hand must be by site, and arrivals by day and site, for {len(carrying)} sites; "
             f"got shapes {stock.shape} and {coming.shape}"
         )
     coming = coming.reshape(math.prod(stock.shape[:-1]), *coming.shape[-2:])
     entries = np.column_stack([np.argwhere(coming), coming[coming > 0]])
-    days = np.full(len(own), float(whole("lead_time", lead_time, 0, _core.MAX_DAYS)))
+    days = np.full(len(carrying), float(whole("lead_time", lead_time, 0, _core.MAX_DAYS)))
     demand = (
         number(name, value, 0, 1e8)
         for name, value in (("demand_mean", demand_mean), ("demand_sd", demand_sd))
     )
-    item = Item(network, own, days, next(demand), next(demand), 1, 0.5)
+    item = Item(network, carrying, days, next(demand), next(demand), 1, 0.5)
     drawing = (whole("paths", paths, 1, 100_000), seed_of(seed))
     found = _core.network_project(
         item.given(), stock.ravel(), entries.ravel(), drawing, run_with(1)

@@ -20,7 +20,7 @@ from invcore._tables.wide import is_bookkeeping
 
 KEYS = ["sku", "site"]
 UNITS = Amount(0, 10**12)
-#: They hold for a SKU in the whole network.
+#: These settings hold for a SKU in the whole network.
 SKU_SETTINGS: dict[str, Field] = {
     "demand_mean": Amount(0, 1e8, is_whole=False),
     "demand_sd": Amount(0, 1e8, is_whole=False),

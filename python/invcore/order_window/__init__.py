@@ -15,7 +15,7 @@ Arguments are scalars or arrays that broadcast, and results have the same shape:
 - `order_cost` is per replenishment, `holding_cost` per unit and unit of time, `stockout_cost` per
   replenishment that came too late for some order, and `shortage_cost` per unit refused.
 - `rule`: under "deferred", an order that a new replenishment could serve is always accepted, and
-  bought just in time. Under the thesis's "strict", it needs stock on hand or on its way.
+  bought just in time. Under Mendes's "strict", it needs stock on hand or on its way.
 - `lines`: a customer takes a "whole" line or nothing, or is promised a "split" one.
 - `seed`: for whatever is simulated. `threads`: how many to use; all cores by default.
 """

@@ -34,7 +34,7 @@ class ContinuousEvaluation(Result):
 
 @dataclass(frozen=True, kw_only=True)
 class ContinuousSolution(ContinuousEvaluation):
-    """s and Q, rounded up. As in the thesis's tables, stock and costs are those of the unrounded s.
+    """s and Q, rounded up. As in Mendes's tables, stock and costs are those of the unrounded s.
 
     `status` may also be "unreachable" (a target of 1 is solved for 0.999999) or "no_sales".
     """
@@ -100,7 +100,7 @@ def solve_continuous(
     """The cheapest policy for a cost of being short, or the least s for a target.
 
     Give one of `stockout_cost`, `shortage_cost`, `cycle_service` and `fill_rate`. An
-    `order_quantity` imposes Q. `method` is the law for a target: "poisson", or the thesis's
+    `order_quantity` imposes Q. `method` is the law for a target: "poisson", or Mendes's
     "normal" (equation 4.48) or "two_term" (4.50). The reorder point is never negative.
     The module's docstring describes the other arguments and their units.
 

@@ -30,10 +30,10 @@ class PeriodicSolution(Deferred):
     #: The units that the formula takes s to protect.
     protected_mean: Floats = field(repr=False)
     protected_sd: Floats = field(repr=False)
-    #: From reaching s until the next review, in review periods.
+    #: The wait from reaching s until the next review, in review periods.
     wait_mean: Floats = field(repr=False)
     wait_variance: Floats = field(repr=False)
-    #: As in `Simulation`, on other orders than those that refined s.
+    #: As in `Simulation`. They are measured on other drawn orders than those that refined s.
     fill_rate: Floats = field(repr=False, compare=False)
     fill_rate_se: Floats = field(repr=False, compare=False)
     mean_stock: Floats = field(repr=False, compare=False)
@@ -59,8 +59,9 @@ def solve_periodic(
     """s and S for a fill rate, and a mean number of reviews between orders (1 or more).
 
     `method` "net" credits the orders that are known but due late, and "refined" then sets s by
-    simulation. "thesis" scales the "traditional" policy, which ignores windows. `tables` takes the
-    wait for a review from the thesis's Tables 2 and 3, and not from integration.
+    simulation. "thesis" is the method of Mendes (2017): it scales the "traditional" policy, which
+    ignores windows. `tables` takes the wait for a review from Mendes's Tables 2 and 3, and not from
+    integration.
     The module's docstring describes the other arguments and their units.
 
     >>> from invcore.order_window import Uniform

@@ -1,4 +1,4 @@
-"""Available to promise, from a shop's own books."""
+"""Available to promise, from a shop's stock, open orders and commitments."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -56,8 +56,8 @@ def available_to_promise(
             review plus the lead time. Anything due from then on can be promised, and you must then
             buy it. Without it only what is on hand or on order counts, as under the strict rule.
 
-    >>> books = dict(on_hand=10, replenishments=[("2026-03-09", 20)])
-    >>> available_to_promise(quantity=5, due="2026-03-04", commitments={"2026-03-06": 8}, **books)
+    >>> stock = dict(on_hand=10, replenishments=[("2026-03-09", 20)])
+    >>> available_to_promise(quantity=5, due="2026-03-04", commitments={"2026-03-06": 8}, **stock)
     Promise(accepted=False, earliest=datetime.date(2026, 3, 9), available=2)
     """
     quantity, due = whole("quantity", quantity, 1, _UNITS), _time("due", due)

@@ -23,7 +23,7 @@ class Simulation(Result):
 
     #: The share of demanded units that are promised for the date asked for.
     fill_rate: Floats
-    #: The share of replenishments for want of which no order was refused.
+    #: The share of replenishments that did not come too late for any order.
     cycle_service: Floats
     #: Units on hand, those set aside for an order included, averaged over time.
     mean_stock: Floats
@@ -108,7 +108,7 @@ def line_arguments(sizes: Sizes | None, lines: object) -> tuple[Any, dict[str, o
 
 
 def _simulate(
-    top: str,
+    parameter: str,
     *,
     window: Windows,
     sizes: Sizes | None,
@@ -120,7 +120,7 @@ def _simulate(
     **given: object,
 ) -> Simulation:
     laws, of_lines = line_arguments(sizes, lines)
-    how = (top, one_of("rule", rule, _core.PROMISE_RULES))
+    how = (parameter, one_of("rule", rule, _core.PROMISE_RULES))
     call, samples = call_with(window, **given, **of_lines, **optional(horizon=horizon))
     found = call.run(_core.window_simulate, samples, laws, how, seed_of(seed), run_with(threads))
     return Simulation(**found)

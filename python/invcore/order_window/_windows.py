@@ -29,7 +29,7 @@ class Exponential:
 
 @dataclass(frozen=True)
 class Normal:
-    """A negative draw counts as "zero". The thesis's tables "discard" such orders instead."""
+    """A negative draw counts as "zero". Mendes's tables "discard" such orders instead."""
 
     mean: ArrayLike
     sd: ArrayLike
