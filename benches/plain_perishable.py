@@ -1,4 +1,4 @@
-"""The (Q,r,T) optimum in NumPy: by the kernels' pruned search, and by the thesis's grid."""
+"""The (Q,r,T) optimum in NumPy: by the kernels' pruned search, and by Tekin's grid."""
 
 import numpy as np
 from scipy import optimize, special

@@ -1,4 +1,4 @@
-"""The optima of Tekin's Table 4.2, beside NumPy and beside the thesis's own way."""
+"""The optima of Tekin's Table 4.2, beside NumPy and beside Tekin's own way."""
 
 import numpy as np
 import pytest

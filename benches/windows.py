@@ -26,7 +26,7 @@ def periodic(name: str, cases: list[dict[str, Any]]) -> None:
     blind = ow.solve_periodic(**batch | {"window": None})
     print(f"(R,s,S), {name}: {len(cases)} settings")
     print("  points above target, in the plain simulation:", span(excess))
-    print("  less stock than the thesis's baseline:", span(1 - found.mean_stock / naive.mean_stock))
+    print("  less stock than Mendes's baseline:", span(1 - found.mean_stock / naive.mean_stock))
     print("  less stock than the blind policy:", span(1 - found.mean_stock / blind.mean_stock))
 
 
@@ -43,7 +43,7 @@ def continuous() -> None:
             1 - online.cost / ow.evaluate_continuous(**item, **policy, window=window).cost
         )
         against_blind.append(1 - online.cost / old.cost)
-    print("(s,Q): less cost than the thesis's baseline:", span(against_thesis))
+    print("(s,Q): less cost than Mendes's baseline:", span(against_thesis))
     print("(s,Q): less cost than the blind policy:", span(against_blind))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 DAY_ZERO = date(2026, 1, 5)
-#: The mug of the thesis's equation 4.3, and a plate sold in sets.
+#: The mug of Veldhuizen's equation 4.3, and a plate sold in sets.
 MUG = {1: 37, 2: 53, 3: 4, 4: 14, 5: 3, 6: 11, 8: 3, 10: 1, 24: 1}
 PLATE = {1: 2, 2: 5, 6: 3}
 
@@ -50,6 +50,24 @@ def shop(items=30, days=140, seed=0):
         south.with_columns(location=pl.lit("south")),
     ]
     return pl.concat(both).sort("date", maintain_order=True)
+
+
+def swinging_sales(items, weeks, seed=0):
+    """Sales whose rate swings from week to week, and forecasts that know the true rates."""
+    random = np.random.default_rng(seed)
+    rates = random.lognormal(0, 1, (items, 1)) * random.lognormal(0, 0.8, (items, weeks + 3))
+    rates[0, 0] = 20
+    item, made, ahead = np.indices((items, weeks + 1, 3)).reshape(3, -1)
+    truth = pl.DataFrame(
+        {
+            "sku": pl.Series(item).cast(pl.String).str.zfill(4),
+            "cutoff": np.datetime64(DAY_ZERO) + 7 * (made - 1),
+            "date": np.datetime64(DAY_ZERO) + 7 * (made + ahead),
+            "forecast": 7 * rates[item, made + ahead] * np.average([*MUG], weights=[*MUG.values()]),
+        }
+    )
+    sales = drawn_sales(np.repeat(rates[:, :weeks], 7, axis=1), MUG, seed)
+    return sales.with_columns(due_date=pl.col("date") + pl.duration(days=2)), truth
 
 
 def by_day(table, *columns):

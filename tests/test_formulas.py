@@ -1,4 +1,4 @@
-"""The thesis's methods, each against its equations worked out with SciPy."""
+"""Veldhuizen's methods, each against its equations worked out with SciPy."""
 
 import math
 

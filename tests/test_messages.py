@@ -46,6 +46,7 @@ def test_the_columns_to_choose_among_are_ready_to_type(cli, tmp_path):
         (invcore.backtest, "method", "methods"),
         (invcore.backtest, "warm_up", "warmup"),
         (invcore.tradeoff, "fill_rate", "fill_rates"),
+        (invcore.forecast, "horizn", "horizon"),
         (invcore.classify, "treshold", "threshold"),
         (invcore.read_sales, "column", "columns"),
         (invcore.plan_from_forecasts, "leadtime", "lead_time"),
@@ -59,7 +60,13 @@ def test_a_misspelt_option_suggests_the_nearest(function, slip, meant):
 
 
 def test_results_are_typed_by_the_kind_of_table_given(tmp_path):
-    calls = ["plan({})", "backtest({}).summary", "backtest({}).levels", "tradeoff({})"]
+    calls = [
+        "plan({})",
+        "backtest({}).summary",
+        "backtest({}).levels",
+        "tradeoff({})",
+        "forecast({})",
+    ]
     kinds = {"'a.csv'": "pl.DataFrame", "Path()": "pl.DataFrame", "pl.LazyFrame()": "pl.DataFrame"}
     kinds |= {"pl.DataFrame()": "pl.DataFrame", "OtherTable()": "OtherTable"}
     program = [

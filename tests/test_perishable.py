@@ -1,4 +1,4 @@
-"""The perishable (Q,r,T) model, against the thesis's tables, quadrature and simulation."""
+"""The perishable (Q,r,T) model, against Tekin's tables, quadrature and simulation."""
 
 import math
 
@@ -196,7 +196,7 @@ def test_a_policy_solved_for_ageing_from_arrival_keeps_its_promise():
     cases = zip(*policy_of(best).values(), table["lam"], table["L"], table["tau"], strict=True)
     lost = np.array([twins.lost_share(*map(float, case), demands=200_000) for case in cases])
     assert (lost <= 1.15 * table["alpha"]).all()
-    # Where the thesis's own policy keeps the promise too, it must not be the cheaper one.
+    # Where Tekin's own policy keeps the promise too, it must not be the cheaper one.
     kept = table["arrival_timer_lost"] < table["alpha"]
     assert (best.cost[kept] <= 1.002 * table["arrival_timer_cost"][kept]).all()
 

@@ -120,7 +120,7 @@ def test_todays_order(on_hand, on_order, age, order):
     own = {"reorder_point": 5, "order_quantity": 12, "timer": 3, "days_since_delivery": age}
     items = pl.DataFrame([{"sku": "A", "on_hand": on_hand, "on_order": on_order} | own])
     plan = invcore.plan(sales_of((day, 3) for day in range(30)), items, method="current", **FRESH)
-    assert plan["order_now", "min", "max"].row(0) == (order, 5, 17)
+    assert plan["order_now"][0] == order
     assert ("timer was not checked" in plan["note"][0]) == (age is None)
 
 

@@ -38,8 +38,8 @@ def test_todays_order(cells, order):
     assert planned(**cells)["order_now"] == order
 
 
-def test_min_and_max_are_the_reorder_point_and_one_minimum_order_more():
-    row = planned(reorder_point=10, moq=6, on_hand=-2)
+def test_min_and_max_are_the_reorder_point_and_one_pack_more():
+    row = planned(reorder_point=10, moq=6, ioq=6, on_hand=-2)
     assert (row["min"], row["max"], row["position"]) == (10, 16, -2)
     assert "negative stock" in row["note"]
 

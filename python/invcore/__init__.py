@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from invcore import network, order_up_to, order_window, perishable, reorder
     from invcore._api.backtest import Backtest, backtest
     from invcore._api.classify import classify
+    from invcore._api.forecast import forecast
     from invcore._api.from_forecasts import forecast_errors, plan_from_forecasts
     from invcore._api.plan import plan
     from invcore._api.tradeoff import tradeoff
@@ -29,6 +30,7 @@ __all__ = [
     "__version__",
     "backtest",
     "classify",
+    "forecast",
     "forecast_errors",
     "network",
     "order_up_to",
@@ -50,6 +52,7 @@ _HOMES = {
     "Rule": "_planning.methods",
     "backtest": "_api.backtest",
     "classify": "_api.classify",
+    "forecast": "_api.forecast",
     "forecast_errors": "_api.from_forecasts",
     "plan": "_api.plan",
     "plan_from_forecasts": "_api.from_forecasts",

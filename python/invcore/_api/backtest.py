@@ -14,7 +14,13 @@ from invcore._common.display import table_html, table_text
 from invcore._planning import scoring
 from invcore._planning.comparison import Comparison
 from invcore._planning.job import prepared, reopened
-from invcore._planning.methods import DEFAULT_METHOD, MethodChoice, check_methods, resolve
+from invcore._planning.methods import (
+    DEFAULT_METHOD,
+    MethodChoice,
+    check_methods,
+    resolve,
+    resolve_all,
+)
 from invcore._planning.options import PlanOptions
 from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._tables.frames import PolarsSource, TableT, in_memory_like, like, to_polars
@@ -78,7 +84,7 @@ def backtest(
     protocol = Protocol.checked(warmup, refit, partial(in_memory_like, sales))
     check_call(backtest, options, [sales, items], choices, report)
     with prepared(sales, items, fill_rate, options) as job:
-        tested = [resolve(job, choice) for choice in choices]
+        tested = resolve_all(job, choices)
         protocol.announce(job, tested)
         comparison = Comparison(job, tested, protocol, levels=levels, traced=report is not None)
         replays = [comparison.replay(method) for method in tested]

@@ -9,7 +9,7 @@ from invcore._common.arguments import parse_day
 from invcore._common.errors import InputError, shown
 from invcore._planning.comparison import Comparison
 from invcore._planning.job import prepared
-from invcore._planning.methods import DEFAULT_METHOD, Levels, Rule, check_method, resolve
+from invcore._planning.methods import DEFAULT_METHOD, Levels, Rule, check_method, resolve_all
 from invcore._planning.options import PlanOptions
 from invcore._planning.plan import plan_table
 from invcore._planning.replays import REFIT, WARMUP, Protocol
@@ -47,6 +47,11 @@ def plan(
         open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
         report: An HTML file to write, with the plan and a back-test of its method. It needs the
             [report] extra.
+        forecasts: Your own, for "auto" and "pooled": one table or a list, with the columns of
+            `forecast` or of statsforecast. Their past cutoffs calibrate them. Items and days that
+            they lack get the built-in forecast.
+        interval: The share that a forecast's interval holds, unless its name says.
+        period_ends: A forecast's date is the last day of its period, and not the first.
         review_period: Days between chances to order; 7 by default.
         lead_time: Days from ordering to serving customers; 7 by default.
         moq: The minimum order quantity; 1 by default.
@@ -54,8 +59,8 @@ def plan(
         shortage: "lost" (the default), "backorder" or "conditional".
         lines: "whole" (the default: who wants four does not take three) or "split".
         policy: "reorder" (the default) orders packs at a reorder point, "order-up-to" tops up to
-            a `level`, and "perishable" orders an `order_quantity` at a reorder point or a `timer`.
-            "order-window" promises each line for its `due_date`, and tops up to `order_up_to`.
+            `order_up_to`, and "perishable" orders an `order_quantity` at a reorder point or a
+            `timer`. "order-window" promises each line for its `due_date`, and tops up likewise.
         reviews_per_order: For "order-window", the mean number of reviews between orders. By
             default it follows from `order_cost` and `holding_cost`, or is 1.
         lead_time_sd: For "order-up-to", the standard deviation of the lead time.
@@ -91,8 +96,7 @@ def plan(
         raise InputError(f"the rule {shown(choice.name)} has no levels to plan. Back-test it")
     check_call(plan, options, [sales, items, open_orders], [choice], report)
     with prepared(sales, items, fill_rate, options, before) as job:
-        chosen = resolve(job, choice)
-        today = job.catalogue.date_of(job.catalogue.day_of_plan(before, job.sales.name))
+        (chosen,), today = resolve_all(job, [choice]), job.today(before)
         table = plan_table(job, chosen, today, open_orders)
         job.write_rejects()
         if report is not None:

@@ -31,6 +31,7 @@ def write_report(
         policy=job.policy.name,
         method=method,
         settings=job.settings,
+        has_forecasts=job.forecasts is not None,
         has_exclusions=any(catalogue.calendars),
     )
     write_sales_report(path, source, None if comparison is None else _evidence(comparison), plan)

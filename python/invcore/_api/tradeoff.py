@@ -8,7 +8,7 @@ from invcore._api.checks import check_call
 from invcore._common.errors import InputError, shown
 from invcore._planning.curves import curve_of, with_relative_stock
 from invcore._planning.job import prepared
-from invcore._planning.methods import DEFAULT_METHOD, MethodChoice, check_methods, resolve
+from invcore._planning.methods import DEFAULT_METHOD, MethodChoice, check_methods, resolve_all
 from invcore._planning.options import PlanOptions
 from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._tables.fields import FIELDS
@@ -46,7 +46,7 @@ def tradeoff(
     protocol = Protocol.checked(warmup, refit, partial(in_memory_like, sales))
     check_call(tradeoff, options, [sales, items], choices)
     with prepared(sales, items, targets[0], options) as job:
-        tested = [resolve(job, choice) for choice in choices]
+        tested = resolve_all(job, choices)
         protocol.announce(job, tested)
         curves = [curve_of(job, method, targets, protocol, known={}) for method in tested]
         job.write_rejects()

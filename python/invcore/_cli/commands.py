@@ -11,6 +11,8 @@ from invcore._cli.delivery import deliver
 from invcore._cli.options import (
     Output,
     Report,
+    forecast_options,
+    forecast_reading_options,
     named_files,
     option,
     policy_options,
@@ -28,9 +30,11 @@ _METHODS = (
     "auto (forecast, then calibrate on the past), pooled (the least stock for one overall target), "
     "exact, current (the items table's reorder points), or a formula: standard, cycle_service, "
     "tijms, compound_poisson, compound_poisson_whole, power, add_undershoot, overwrite, max, "
-    "first_moment, recommended."
+    "first_moment, by_pattern (also named recommended)."
 )
 _DEFAULT_METHOD = "auto"
+_SALES_OPTIONS = (supply_options, policy_options, reading_options, sales_options)
+_PLANNING_OPTIONS = (*_SALES_OPTIONS, forecast_options, forecast_reading_options)
 
 Sales = Annotated[
     str,
@@ -55,6 +59,14 @@ OwnLevels = Annotated[
 ]
 OpenOrders = Annotated[
     str | None, Option(metavar="FILE", help="Orders under way: sku, location, quantity, due_date.")
+]
+AsOf = Annotated[
+    str | None,
+    Option(
+        metavar="DATE",
+        help="Today (2026-01-31): only the lines before it are used. "
+        "By default the day after the last date.",
+    ),
 ]
 Warmup = Annotated[int, option("Days of history before scoring starts.", "DAYS")]
 Refit = Annotated[int, option("Days between refits of the levels.", "DAYS|never")]
@@ -113,20 +125,31 @@ def classify(
 
 
 @app.command()
-@sharing(supply_options, policy_options, reading_options, sales_options)
+@sharing(*_SALES_OPTIONS)
+def forecast(
+    sales: Sales,
+    as_of: AsOf = None,
+    horizon: Annotated[
+        int | None, option("Days to forecast. By default lead time plus review period.", "DAYS")
+    ] = None,
+    output: Output = None,
+    **shared: Any,
+) -> None:
+    """Show the forecast that a plan rests on, week by week."""
+    shared |= {"as_of": as_of, "horizon": horizon, "progress": True}
+    deliver(
+        lambda *given, **options: [invcore.forecast(*given, **options)], sales, [output], shared
+    )
+
+
+@app.command()
+@sharing(*_PLANNING_OPTIONS)
 def plan(
     sales: Sales,
     fill_rate: FillRate = 0.95,
     method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = _DEFAULT_METHOD,
     own_levels: OwnLevels = None,
-    as_of: Annotated[
-        str | None,
-        Option(
-            metavar="DATE",
-            help="Plan for this day (2026-01-31), from the lines before it. "
-            "By default the day after the last date.",
-        ),
-    ] = None,
+    as_of: AsOf = None,
     open_orders: OpenOrders = None,
     output: Output = None,
     report: Report = None,
@@ -144,7 +167,7 @@ def plan(
 
 
 @app.command()
-@sharing(supply_options, policy_options, reading_options, sales_options)
+@sharing(*_PLANNING_OPTIONS)
 def backtest(
     sales: Sales,
     fill_rate: FillRate = 0.95,
@@ -174,7 +197,7 @@ def backtest(
 
 
 @app.command()
-@sharing(supply_options, policy_options, reading_options, sales_options)
+@sharing(*_PLANNING_OPTIONS)
 def tradeoff(
     sales: Sales,
     fill_rate: Annotated[
@@ -202,7 +225,7 @@ def tradeoff(
 
 
 @app.command()
-@sharing(supply_options, reading_options)
+@sharing(supply_options, reading_options, forecast_reading_options)
 def plan_from_forecasts(
     forecasts: Annotated[
         str,
@@ -219,12 +242,6 @@ def plan_from_forecasts(
             "Past forecasts with actuals (y), and perhaps cutoffs, to measure errors on.", "FILE"
         ),
     ] = None,
-    interval: Annotated[
-        float | None, option("The share that the interval holds, unless its name says.", "SHARE")
-    ] = None,
-    period_ends: Annotated[
-        bool, option("A date is the last day of its period, not the first.", None, "--period-ends")
-    ] = False,
     method: Annotated[str, option("gamma, or for comparison pdf or one_term.", "NAME")] = "gamma",
     as_of: Annotated[
         str | None, option("The first review. By default the first day forecast.", "DATE")
@@ -234,8 +251,8 @@ def plan_from_forecasts(
     **shared: Any,
 ) -> None:
     """Turn your own forecasts into order-up-to levels, and today's order."""
-    shared |= {"fill_rate": fill_rate, "history": history, "interval": interval, "method": method}
-    shared |= {"period_ends": period_ends, "as_of": as_of, "open_orders": open_orders}
+    shared |= {"fill_rate": fill_rate, "history": history, "method": method}
+    shared |= {"as_of": as_of, "open_orders": open_orders}
     deliver(
         lambda *given, **options: [invcore.plan_from_forecasts(*given, **options)],
         forecasts,

@@ -43,6 +43,7 @@ def deliver(
     own = {name: options.pop(name) for name in ("rejects", "report") if name in options}
     options["columns"] = column_roles(options.pop("column"))
     inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
+    inputs += options.get("forecasts") or []
     methods = options.get("methods", [options.get("method")])
     inputs += [method.table for method in methods if isinstance(method, invcore.Levels)]
     if os.path.isdir(source):  # noqa: PTH112 (Path's own raises for a name that is too long)

@@ -12,7 +12,7 @@ from invcore._common.notes import log
 from invcore._demo import network, retailer
 from invcore._tables.write import check_outputs, write_table
 
-_METHODS = ("auto", "pooled", "recommended", "standard", "current")
+_METHODS = ("auto", "pooled", "by_pattern", "standard", "current")
 #: Marks a folder as the demo's own, so that a second run may write over the first.
 _MARKER = ".invcore-demo"
 _NAMES = (

@@ -141,6 +141,32 @@ def policy_options(
 ) -> None: ...
 
 
+def forecast_options(
+    forecasts: Annotated[
+        list[str] | None,
+        _policy(
+            "Your own forecasts, for auto and pooled: sku, location, cutoff, date, forecast and "
+            "perhaps sd, or as statsforecast writes them. Past cutoffs calibrate them. Repeatable.",
+            "FILE",
+        ),
+    ] = None,
+) -> None: ...
+
+
+def forecast_reading_options(
+    interval: Annotated[
+        float | None,
+        _reading("The share that a forecast's interval holds, unless its name says.", "SHARE"),
+    ] = None,
+    period_ends: Annotated[
+        bool,
+        _reading(
+            "A forecast's date is the last day of its period, not the first.", None, "--period-ends"
+        ),
+    ] = False,
+) -> None: ...
+
+
 def sales_options(
     totals: Annotated[
         bool, _reading("Rows are period totals, not order lines.", None, "--totals")

@@ -40,6 +40,11 @@ def draw_table(table: "pl.DataFrame", console: "Console") -> list[str]:
     head = table.head(_SHOWN_ROWS)
     cells = {column.name: [cell_text(column.name, value) for value in column] for column in head}
     cells = {name: texts for name, texts in cells.items() if any(texts) or head.is_empty()}
+    if "order_up_to" in cells:
+        # These are its older names.
+        cells = {
+            name: texts for name, texts in cells.items() if name not in ("level", "base_stock")
+        }
     for name in ("method", "policy"):
         if head.height > 1 and len(set(cells.get(name, []))) == 1 and "sku" in cells:
             del cells[name]

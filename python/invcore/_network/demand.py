@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from invcore._common.spelling import option
 from invcore._network.layout import Network
 from invcore._network.reading import numbers_of, required
 from invcore._network.site_tables import SKU_SETTINGS
+from invcore._partitions.all_reduce import on_catalogue
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.shards import arrange
 from invcore._tables.options import ReadOptions
@@ -92,10 +94,9 @@ def fitted_demand(
         )
     day = catalogue.day_of_plan(today, sales.name)
     skus = catalogue.items.select("sku").join(covers, on="sku", how="left", maintain_order="left")
-    spans = skus["cover"].fill_null(covers["cover"].median()).to_list()
-    totals = pl.DataFrame(_core.forecast(catalogue.buffers, spans, day, run)).with_columns(
-        skus["sku"]
-    )
+    spans = skus.select(pl.col("cover").fill_null(covers["cover"].median()))
+    found = on_catalogue(catalogue, spans, {}, partial(_core.forecast, day), run)
+    totals = pl.DataFrame(found).with_columns(skus["sku"])
     return Demand(
         sales.name,
         totals,

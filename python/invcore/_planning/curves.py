@@ -23,7 +23,12 @@ def curve_of(
 
     def point(target: float | None) -> pl.DataFrame:
         aimed = job if target is None else job.with_settings(target_fill_rate=target)
-        tallies = known[target] if target in known else replay(aimed, method, protocol).tallies
+        if (tallies := known.get(target)) is None:
+            found = replay(aimed, method, protocol)
+            tallies = found.tallies
+            # The use of forecasts is the same at every target, and a known replay has told of it.
+            if not known and target == targets[0]:
+                found.report_forecasts()
         asked = pl.Series("target_fill_rate", [target], pl.Float64)
         return scoring.summary(tallies).insert_column(1, asked)
 

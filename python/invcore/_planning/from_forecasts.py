@@ -3,13 +3,13 @@
 from datetime import date
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from invcore import _core, order_up_to
 from invcore._common.arguments import Run, run_with
 from invcore._common.buffers import offsets
 from invcore._common.errors import InputError, counted
+from invcore._partitions.all_reduce import as_arguments
 from invcore._planning import statuses
 from invcore._planning.items import Items
 from invcore._planning.orders import order_columns
@@ -47,7 +47,7 @@ def levels_by_review(
     statuses.report("forecasts", plan.unique([*KEYS, "status"])["status"])
     plan = _with_orders(plan, items, open_orders, today)
     dates = pl.col("date").cast(pl.Int64 if table.numbered else pl.Date)
-    return plan.with_columns(dates, pl.col("note").fill_null(""))
+    return items.policy.with_aliases(plan.with_columns(dates, pl.col("note").fill_null("")))
 
 
 def _reviews(table: Forecasts, items: Items, today: date | None) -> pl.DataFrame:
@@ -80,21 +80,10 @@ def _span_sums(
     spans = spans.with_columns(pl.col("series").fill_null(series.height))
     bounds = offsets([*series["len"], 0])
 
-    def floats(table: pl.DataFrame, *columns: str | pl.Expr) -> list[Any]:
-        return [
-            np.ascontiguousarray(table.select(one).to_series().cast(pl.Float64)) for one in columns
-        ]
-
-    periods, sums = floats(frame, "start", "end", column), {}
+    periods, sums = as_arguments(frame.select("start", "end", amount=column)), {}
     for span, days in _SPANS.items():
-        given = dict(
-            zip(
-                ("series", "from", "until"),
-                floats(spans, "series", "date", pl.col("date") + days),
-                strict=True,
-            )
-        )
-        found = _core.span_sums((spans.height, given), bounds, periods, run)["sum"]
+        given = spans.select("series", pl.col("date").alias("from"), until=pl.col("date") + days)
+        found = _core.span_sums(as_arguments(given), bounds, periods, run)["sum"]
         sums[span] = pl.Series(found, nan_to_null=True)
     return sums
 

@@ -7,14 +7,15 @@ import polars as pl
 from invcore._common.errors import InputError, counted, listed, shown
 from invcore._common.notes import log
 from invcore._planning.job import Job
-from invcore._planning.policies import Policy
+from invcore._planning.policies import Policy, without_aliases
 from invcore._tables.keys import KEYS, only_by
 from invcore._tables.side_tables import SideTable, read_levels
 
 
 def levels_by_item(job: Job, source: Any) -> tuple[Policy, pl.DataFrame]:
     """The policy that the table has parameters for, and its rows by `item` and `day`."""
-    table = read_levels(source, job.known, job.options, ["reorder_point", *job.policy.parameters])
+    parameters = ["reorder_point", *job.policy.parameters, *job.policy.aliases]
+    table = without_aliases(read_levels(source, job.known, job.options, parameters), job.policy)
     if (policy := job.policy.given_by(table.frame.columns)) is None:
         wanted = " and ".join(f"a {name} column" for name in sorted(job.policy.columns))
         raise InputError(f"{table.name} needs {wanted}")

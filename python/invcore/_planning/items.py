@@ -13,7 +13,7 @@ from invcore._common.spelling import column_option, option
 from invcore._partitions.catalogue import seeds_by_key
 from invcore._planning import settings as item_settings
 from invcore._planning.options import PlanOptions, item_defaults
-from invcore._planning.policies import POLICIES, Policy, foreign_settings
+from invcore._planning.policies import POLICIES, Policy, foreign_settings, without_aliases
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import check_options
 from invcore._tables.side_tables import SideTable, read_items
@@ -61,7 +61,8 @@ class ItemOptions:
     def read_table(self, source: Any, known: KnownItems) -> SideTable | None:
         if source is None:
             return None
-        return read_items(source, known, self.options, foreign_settings(self.policy))
+        table = read_items(source, known, self.options, foreign_settings(self.policy))
+        return without_aliases(table, self.policy)
 
     def resolve(self, known: KnownItems, table: SideTable | None) -> Items:
         settings = item_settings.resolve(known, table, self.defaults)

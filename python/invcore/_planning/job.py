@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -18,6 +18,7 @@ from invcore._partitions.all_reduce import Kernel, Table, on_catalogue
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.engines import Engine, engine_for
 from invcore._partitions.reading import Request, read_sold
+from invcore._planning.given_forecasts import forecast_sources, forecasts_by_item
 from invcore._planning.items import ItemOptions, Items
 from invcore._planning.options import PlanOptions
 from invcore._planning.policies import ORDER_WINDOW, Policy
@@ -36,20 +37,31 @@ class Job(Items):
     """Items with their order lines. `settings` and `catalogue` list them in the same order."""
 
     catalogue: Catalogue
-    #: Further inputs of the kernels, by name. Each is sorted by the number of its rows' `item`.
-    tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
+    #: The user's own, as `forecasts_by_item` gives them.
+    forecasts: pl.DataFrame | None = None
 
     @property
     def sales(self) -> SalesLines:
         """With a row per item, and not per line."""
         return self.catalogue.sold.sales
 
-    def run(self, label: str, kernel: Kernel, policy: Policy | None = None) -> Table:
-        """`label` names the work while its progress is shown."""
+    def today(self, as_of: date | None) -> date:
+        """The day of a plan."""
+        return self.catalogue.date_of(self.catalogue.day_of_plan(as_of, self.sales.name))
+
+    def run(
+        self,
+        label: str,
+        kernel: Kernel,
+        policy: Policy | None = None,
+        tables: Mapping[str, pl.DataFrame] | None = None,
+    ) -> Table:
+        """`label` names the work while its progress is shown. `tables` are further inputs, each
+        sorted by the number of its rows' `item`."""
         with showing(label, wanted=self.options.get("progress", False)) as progress:
             run = run_with(self.options.get("threads"), progress)
             settings = self.under(policy or self.policy)
-            return on_catalogue(self.catalogue, settings, self.tables, kernel, run)
+            return on_catalogue(self.catalogue, settings, tables or {}, kernel, run)
 
     def write_rejects(self) -> None:
         self.sales.write_rejects(self.options.get("rejects"))
@@ -107,7 +119,10 @@ def prepare(
     catalogue = Catalogue.of(sold, resolved.settings.select(KEYS))
     if (exclude := options.get("exclude")) is not None:
         catalogue = _excluding(catalogue, exclude, known, options)
-    return Job(**vars(resolved), catalogue=catalogue)
+    job = Job(**vars(resolved), catalogue=catalogue)
+    if not forecast_sources(options):
+        return job
+    return replace(job, forecasts=forecasts_by_item(catalogue, known, options, job.run))
 
 
 def _excluding(

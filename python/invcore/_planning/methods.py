@@ -1,14 +1,17 @@
 """The ways of deciding orders that can be planned with or tested: ours, and the user's own."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 from numpy.typing import ArrayLike
 
 from invcore import _core
-from invcore._common.errors import InputError, one_of, shown
+from invcore._common.errors import InputError, listed, one_of, shown
+from invcore._common.notes import log
+from invcore._common.spelling import option
+from invcore._planning.given_forecasts import as_known
 from invcore._planning.given_levels import levels_by_item
 from invcore._planning.job import Job
 from invcore._planning.policies import REORDER, Policy
@@ -82,11 +85,14 @@ class Method:
     def has_target(self) -> bool:
         return self.kind != "current"
 
-    def given_to(self, job: Job) -> Job:
-        """The job with the tables that this method's kernel reads."""
-        if self.levels is None:
-            return job
-        return replace(job, tables={**job.tables, "levels": self.levels})
+    def uses_forecasts(self, job: Job) -> bool:
+        return job.forecasts is not None and self.kind in CALIBRATED
+
+    def tables(self, job: Job, plan_day: int | None = None) -> dict[str, pl.DataFrame]:
+        """What its kernel reads besides sales and settings, in a plan or else in a back-test."""
+        if job.forecasts is not None and self.uses_forecasts(job):
+            return {"forecasts": as_known(job.forecasts, plan_day)}
+        return {} if self.levels is None else {"levels": self.levels}
 
 
 def check_methods(methods: object) -> list[MethodChoice]:
@@ -119,6 +125,20 @@ def check_method(choice: object) -> MethodChoice:
             f"the rule {shown(choice.name)} needs a function, got {shown(choice.decide)}"
         )
     return choice
+
+
+def resolve_all(job: Job, choices: Iterable[MethodChoice]) -> list[Method]:
+    """Also says which of them pass over the user's forecasts, and refuses if all would."""
+    methods = [resolve(job, choice) for choice in choices]
+    if job.forecasts is not None:
+        others = [method.name for method in methods if not method.uses_forecasts(job)]
+        if len(others) == len(methods):
+            raise InputError(
+                f"only the methods auto and pooled use {option('forecasts')}, not {listed(others)}"
+            )
+        for name in others:
+            log.info(f"{name}: makes no use of your forecasts")
+    return methods
 
 
 def resolve(job: Job, choice: MethodChoice) -> Method:

@@ -1,4 +1,4 @@
-"""The options that `plan` and `backtest` share."""
+"""The options that the public functions share."""
 
 from typing import Any, Literal
 
@@ -18,7 +18,7 @@ class ForecastOptions(ReadOptions, total=False):
     threads: int | None
 
 
-class PlanOptions(ForecastOptions, total=False):
+class SalesOptions(ForecastOptions, total=False):
     """`plan` describes each key."""
 
     shortage: Literal["lost", "backorder", "conditional"]
@@ -39,6 +39,14 @@ class PlanOptions(ForecastOptions, total=False):
     progress: bool
     scheduler: Any
     partition_lines: int | None
+
+
+class PlanOptions(SalesOptions, total=False):
+    """`plan` describes each key."""
+
+    forecasts: Any
+    interval: float | None
+    period_ends: bool
 
 
 _DEFAULTS = {

@@ -15,7 +15,7 @@ from invcore._partitions.all_reduce import Table, as_arguments
 from invcore._planning.cover import late_note, split_by_cover, within_cover
 from invcore._planning.items import Items
 from invcore._planning.job import Job
-from invcore._planning.policies import ORDER_WINDOW, min_and_max
+from invcore._planning.policies import ORDER_WINDOW
 from invcore._planning.settings import refuse_without_location
 from invcore._tables.keys import KEYS
 from invcore._tables.side_tables import read_open_orders
@@ -53,9 +53,8 @@ def order_columns(
             pl.lit("no days_since_delivery given, so the timer was not checked")
         ),
     ]
-    return stock.with_columns(**policy.held_as).select(
-        pl.Series("order_now", orders, nan_to_null=True).cast(pl.Int64),
-        *min_and_max(),
+    return stock.select(
+        *pl.DataFrame(orders, nan_to_null=True).cast(pl.Int64),
         position=pl.col("position").cast(pl.Int64),
         **{units.name: units for units in committed},
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),

@@ -4,12 +4,14 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from invcore import _core
 from invcore._common.errors import InputError, shown
 from invcore._partitions.all_reduce import as_arguments
 from invcore._planning import statuses
+from invcore._planning.given_forecasts import report_use
 from invcore._planning.job import Job
 from invcore._planning.methods import CALIBRATED, Method
 from invcore._planning.orders import order_columns
@@ -29,29 +31,45 @@ def plan_table(job: Job, method: Method, today: date, open_orders: Any) -> pl.Da
         notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
         table = table.with_columns(notes, *orders.drop("note"))
     statuses.report(method.name, table["status"])
-    return table.with_columns(pl.col("note").fill_null(""))
+    return job.policy.with_aliases(table.with_columns(pl.col("note").fill_null("")))
 
 
 def _levels(job: Job, method: Method, day: int) -> pl.DataFrame:
-    found = method.given_to(job).run(method.name, partial(_core.plan, method.kind, day))
+    found = job.run(
+        method.name, partial(_core.plan, method.kind, day), tables=method.tables(job, day)
+    )
     if method.kind in CALIBRATED:
         predicted = as_arguments(pl.DataFrame(found, nan_to_null=True))
         found |= _core.expectations(as_arguments(job.under(job.policy)), predicted)
+    if method.uses_forecasts(job):
+        used, uncalibrated = (
+            int(np.count_nonzero(found[one])) for one in ("source", "uncalibrated")
+        )
+        report_use(method.name, "item", job.settings.height, used, uncalibrated)
+    source = pl.col("source").replace_strict(dict(enumerate(_core.FORECAST_SOURCES)))
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
     level = pl.col("reorder_point")
     covering = job.policy.parameters.get("level", level)
     formula = pl.col("formula").replace_strict(dict(enumerate(_core.FORMULAS)), default=None)
     notes = [
         statuses.meaning(),
-        pl.when(method.kind == "recommended").then("by " + formula),
+        pl.when(method.kind in ("by_pattern", "recommended")).then("by " + formula),
         pl.when("borrowed").then(
             pl.lit("few sales here, so fitted with the SKU's other locations")
         ),
-        pl.when("dormant").then(pl.lit("has stopped selling, so left to run down")),
+        pl.when("dormant", source == "built_in")
+        .then(pl.lit("has stopped selling, so left to run down"))
+        .when("dormant")
+        .then(pl.lit("forecast to sell nothing, so left to run down")),
+        pl.when(source == "partly_table")
+        .then(pl.lit("your forecasts lack some days of its cover period"))
+        .when(source == "built_in", method.uses_forecasts(job), pl.col("status") != "no_sales")
+        .then(pl.lit("on the built-in forecast, since yours have no row for it")),
+        pl.when("uncalibrated").then(pl.lit("uncalibrated: your forecasts have no past cutoffs")),
         pl.when(
             level < 0, method.kind == "pooled", ~pl.col("dormant"), pl.col("cover_demand") > 0
         ).then(pl.lit("not stocked, since stock serves more elsewhere")),
-        pl.when("small_sample").then(
+        pl.when("small_sample", ~pl.col("uncalibrated")).then(
             pl.lit("calibrated on little history, so the fill rate is less sure")
         ),
         pl.when("insured").then(pl.lit("set by insurance stock")),

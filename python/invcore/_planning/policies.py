@@ -1,9 +1,13 @@
 """The table of policies: how each one's parameters are named, and what it needs."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import polars as pl
+
+from invcore._common.errors import counted, listed
+from invcore._common.notes import log
+from invcore._tables.side_tables import SideTable
 
 #: The kernels hold any policy as these three: s, what it starts with above s, and a timer.
 _POINT, _QUANTITY, _TIMER = pl.col("reorder_point"), pl.col("quantity"), pl.col("timer")
@@ -23,6 +27,12 @@ class Policy:
     settings: frozenset[str] = frozenset()
     #: Expected measures that it adds to a plan.
     measures: tuple[str, ...] = ()
+    #: Further names of its parameters, each with the column that it repeats.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+    def with_aliases(self, table: pl.DataFrame) -> pl.DataFrame:
+        """They come last, so that no released column moves."""
+        return table.with_columns(**self.aliases)
 
     def given_by(self, columns: Collection[str]) -> "Policy | None":
         """The policy that a table with these columns has the parameters of: this one if it can,
@@ -38,6 +48,7 @@ _ALL = (
         {"reorder_point": pl.col("level") - 1, "quantity": pl.lit(1.0)},
         frozenset({"level"}),
         settings=frozenset({"lead_time_sd"}),
+        aliases={"order_up_to": "level"},
     ),
     Policy(
         "perishable",
@@ -59,19 +70,31 @@ POLICIES = {policy.name: policy for policy in _ALL}
 REORDER, ORDER_WINDOW = POLICIES["reorder"], POLICIES["order-window"]
 
 
+def without_aliases(table: SideTable, policy: Policy) -> SideTable:
+    """Takes a parameter from either of its names."""
+    frame = table.frame
+    for alias, name in policy.aliases.items():
+        if alias in frame.columns and name in frame.columns:
+            if (differing := frame.filter(pl.col(alias) != pl.col(name))).height:
+                log.warning(
+                    f"{table.name}: {name} and {alias} are two names of one parameter, but differ "
+                    f"in {counted(differing.height, 'row')} ({listed(differing['row'])}). "
+                    f"The column {name} counts; to use the other, delete that one"
+                )
+            frame = frame.with_columns(pl.coalesce(name, alias)).drop(alias)
+        frame = frame.rename({alias: name}, strict=False)
+    return replace(table, frame=frame)
+
+
 def named_parameters(policy: Policy) -> list[pl.Expr]:
     named = {"reorder_point": _POINT, **policy.parameters}
     return [value.cast(pl.Int64).alias(name) for name, value in named.items()]
-
-
-def min_and_max() -> list[pl.Expr]:
-    return [_POINT.cast(pl.Int64).alias("min"), _TOP.cast(pl.Int64).alias("max")]
 
 
 def foreign_settings(policy: Policy) -> frozenset[str]:
     """The settings and parameters that belong to other policies alone."""
 
     def own(one: Policy) -> set[str]:
-        return {*one.settings, *one.parameters}
+        return {*one.settings, *one.parameters, *one.aliases}
 
     return frozenset(set().union(*map(own, _ALL)) - own(policy))

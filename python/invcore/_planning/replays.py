@@ -16,6 +16,7 @@ from invcore._common.notes import log
 from invcore._common.spelling import option
 from invcore._partitions.all_reduce import Table, rows_of
 from invcore._planning import statuses
+from invcore._planning.given_forecasts import report_use
 from invcore._planning.items import COSTS
 from invcore._planning.job import Job
 from invcore._planning.methods import Method
@@ -86,7 +87,8 @@ class Replay:
         dates = np.datetime64(self.job.catalogue.first_date) + fits["day"].to_numpy()
         keys = self.tallies.select("method", "sku", "location")[fits["item"]]
         parameters = fits.select(named_parameters(self.method.policy))
-        return keys.with_columns(pl.Series("date", dates), *parameters)
+        levels = keys.with_columns(pl.Series("date", dates), *parameters)
+        return self.method.policy.with_aliases(levels)
 
     def weeks(self) -> pl.DataFrame:
         """One row per week from the end of the warm-up, over all items."""
@@ -116,6 +118,12 @@ class Replay:
             )
         if rounded := int(self.tallies["orders_rounded"].sum()):
             log.warning(f"{name}: {counted(rounded, 'order')} rounded up to moq and ioq")
+        self.report_forecasts()
+
+    def report_forecasts(self) -> None:
+        if self.method.uses_forecasts(self.job):
+            counts = self.tallies.select(pl.sum("fits", "fits_on_table", "fits_uncalibrated"))
+            report_use(self.method.name, "level", *counts.row(0))
 
 
 def replay(
@@ -128,7 +136,7 @@ def replay(
 ) -> Replay:
     """`trace` is the code of every item's trace level, or an expression that gives each its own."""
     tested: str | RuleCaller = method.kind
-    on = method.given_to(job.with_settings(trace_level=trace))
+    on = job.with_settings(trace_level=trace)
     if method.rule is not None:
         # A rule may weigh any item against any other, so all must be in one place.
         on = in_memory(on)
@@ -140,7 +148,8 @@ def replay(
         with_levels=levels,
         shortlist_length=protocol.shortlist_length(job),
     )
-    found = on.run(method.name, partial(_core.backtest, tested, request), method.policy)
+    kernel = partial(_core.backtest, tested, request)
+    found = on.run(method.name, kernel, method.policy, method.tables(job))
     nested = {name: found.pop(name) for name in list(found) if isinstance(found[name], dict)}
     return Replay(job, method, protocol, _tallies(job, method, protocol, found), nested)
 

@@ -39,12 +39,12 @@ def in_memory(job: Job, kept: NDArray[np.bool_] | None = None) -> Job:
         calendar_of_item=catalogue.calendar_of_item[kept],
         sold=replace(catalogue.sold, engine=Engine(), shards=[shard]),
     )
-    renumbered = pl.lit(pl.Series(kept.cumsum() - 1)).gather(pl.col("item"))
-    tables = {
-        name: rows.filter(kept[rows["item"].to_numpy()]).with_columns(item=renumbered)
-        for name, rows in job.tables.items()
-    }
-    return replace(job, catalogue=fewer, settings=job.settings.filter(kept), tables=tables)
+    if (forecasts := job.forecasts) is not None:
+        renumbered = pl.lit(pl.Series(kept.cumsum() - 1)).gather(pl.col("item"))
+        forecasts = forecasts.filter(kept[forecasts["item"].to_numpy()]).with_columns(
+            item=renumbered
+        )
+    return replace(job, catalogue=fewer, settings=job.settings.filter(kept), forecasts=forecasts)
 
 
 def _kept_lines(partition: Partition, *_: object) -> Table:

@@ -22,6 +22,7 @@ class Source:
     #: One row per item.
     settings: pl.DataFrame
     has_exclusions: bool
+    has_forecasts: bool
 
     def gives(self, *settings: str) -> bool:
         return any(self.settings[name].is_not_null().any() for name in settings)

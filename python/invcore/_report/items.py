@@ -31,7 +31,6 @@ _HEADINGS = {
     "mean_stock": ("Mean stock", "number"),
     "stock_value": ("Stock value", "number"),
     "reorder_point": ("Reorder point", "number"),
-    "level": ("Level", "number"),
     "order_up_to": ("Order up to", "number"),
     "order_quantity": ("Order quantity", "number"),
     "timer": ("Timer", "number"),

@@ -85,6 +85,7 @@ def findings(source: Source, evidence: Evidence | None, plan: pl.DataFrame | Non
                 )
             )
         sentences += _against_baseline(source, evidence)
+        sentences += _on_forecasts(tallies) if source.has_forecasts else []
     if plan is not None and "order_now" in plan.columns:
         ordering = int((plan["order_now"] > 0).sum())
         cards.append(
@@ -148,6 +149,14 @@ def _against_baseline(source: Source, evidence: Evidence) -> list[str]:
             "It treats cheap and costly items alike; the method pooled weighs their costs."
         )
     return sentences
+
+
+def _on_forecasts(items: pl.DataFrame) -> list[str]:
+    fits, used = items.select(pl.sum("fits", "fits_on_table")).row(0)
+    if not used:
+        return ["None of your forecasts could be replayed, so these figures do not test them."]
+    rest = "; the rest on the built-in forecast" * (used < fits)
+    return [f"{share(used / fits)} of the levels replayed rest on your forecasts{rest}."]
 
 
 def _against(ratio: float) -> str:

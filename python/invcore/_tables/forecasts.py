@@ -1,7 +1,7 @@
 """Forecasts per item and period, in the long form that forecasting tools write."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -17,6 +17,7 @@ from invcore._tables.headers import Layout, Matches
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import OVERFLOW, ROW, RawTable
+from invcore._tables.side_tables import keyed
 from invcore._tables.source import open_table
 from invcore._tables.text import as_text
 
@@ -42,6 +43,48 @@ class Forecasts:
         return KnownItems.of(self.name, self.frame.select(keys).unique(), "forecasts")
 
 
+@dataclass(frozen=True)
+class ForecastRows:
+    """Forecasts whose dates have not yet been turned into spans of days."""
+
+    name: str
+    #: As for `Forecasts`, but with the `date` and `cutoff` as they were written.
+    frame: pl.DataFrame
+    numbered: bool
+    #: The length of a period, in days or months. None where the dates do not show it.
+    period: tuple[int, str] | None
+
+    def with_frame(self, frame: pl.DataFrame) -> "ForecastRows":
+        return replace(self, frame=frame)
+
+    def with_period(self, period: tuple[int, str] | None) -> "ForecastRows":
+        return replace(self, period=period)
+
+    def spans(self, period_ends: bool) -> Forecasts:
+        """`period_ends` says that a date is the last day of its period. Month ends always are."""
+        (count, unit), dates = self.period or (1, "day"), self.frame["date"].cast(pl.Date)
+        ends_given = period_ends or (unit == "month" and _are_month_ends(dates))
+        length = f"{count}{'mo' if unit == 'month' else 'd'}"
+        if length != "1d":
+            edge = "last" if ends_given else "first"
+            log.info(f"{self.name}: periods of {counted(count, unit)}, dated with their {edge} day")
+
+        def bounds(name: str) -> tuple[pl.Expr, pl.Expr]:
+            edge = (pl.col(name) + int(ends_given)).cast(pl.Int32).cast(pl.Date)
+            if ends_given:
+                return edge.dt.offset_by(f"-{length}").to_physical(), edge.to_physical()
+            return edge.to_physical(), edge.dt.offset_by(length).to_physical()
+
+        # A cutoff names the last period that was seen, so forecasting starts at that period's end.
+        # A cutoff in the middle of a period, such as its last day, names the same one.
+        (start, end), cutoff = bounds("date"), pl.col("cutoff")
+        next_start = pl.when(pl.col("start") > cutoff).then("start").min().over(_SERIES)
+        frame = self.frame.with_columns(start=start, end=end).with_columns(
+            cutoff=pl.min_horizontal(bounds("cutoff")[1], next_start)
+        )
+        return Forecasts(self.name, frame.drop(ROW, "date"), self.numbered)
+
+
 def read_forecasts(
     source: Any,
     options: ReadOptions,
@@ -50,16 +93,41 @@ def read_forecasts(
     period_ends: bool = False,
     past: bool = False,
 ) -> Forecasts:
-    """`past` forecasts have actuals, and may have several cutoffs. They need no deviation."""
-    if interval is not None:
-        interval = Share().check("interval", interval)
+    """For a run with no sales. `past` forecasts have actuals, and may have several cutoffs."""
     required = ["sku", "date", *(["actual"] if past else []), "forecast"]
     optional = ["location", *(["cutoff"] if past else ["sd", "upper"])]
     layout = Layout(required, optional, options.get("columns") or {})
-    table = open_table("history" if past else "forecasts", source, layout, options)
+    cells, interval = _load("history" if past else "forecasts", source, layout, options, interval)
+    if "cutoff" in cells:
+        cells.refuse("cutoff", cells.blank("cutoff"), "a date")
+    keys = {role: cells.codes(role) for role in KEYS if role in cells}
+    return _rows(cells, pl.DataFrame(keys), interval).spans(period_ends)
+
+
+def read_forecast_rows(
+    source: Any, options: ReadOptions, known: KnownItems, interval: float | None
+) -> ForecastRows:
+    """For a run on sales. Past and coming forecasts may stand in one table."""
+    optional = ["location", "cutoff", "actual", "sd", "upper"]
+    layout = Layout(["sku", "date", "forecast"], optional, options.get("columns") or {})
+    cells, interval = _load("forecasts", source, layout, options, interval)
+    rows = _rows(cells, keyed(cells, known, {}).frame.select(KEYS).fill_null(""), interval)
+    if "sd" in rows.frame.columns and (wrong := rows.frame.filter(pl.col("sd") < 0)).height:
+        cause = "a deviation cannot be negative, nor an interval end below its forecast"
+        raise cells.table.error(cause, row=wrong[ROW][0])
+    return rows
+
+
+def _load(
+    kind: str, source: Any, layout: Layout, options: ReadOptions, interval: float | None
+) -> tuple[Cells, float | None]:
+    """The rows that hold something, and the share that their interval holds."""
+    if interval is not None:
+        interval = Share().check("interval", interval)
+    table = open_table(kind, source, layout, options)
     matches = layout.match(table.columns)
     _find_model(table, layout, matches)
-    if not past:
+    if "upper" in layout.optional:
         interval = _find_interval(table, matches) or interval
     cells = Cells.load(table, layout.require(table.name, table.columns, matches), options)
     cells.refuse(OVERFLOW, cells.overflowing(), "no more cells than the header has")
@@ -68,13 +136,17 @@ def read_forecasts(
     if cells.frame.is_empty():
         raise table.error("there are no rows under the header, so no forecasts")
     cells.refuse("sku", cells.codes("sku") == "", "a SKU")
+    return cells, interval
+
+
+def _rows(cells: Cells, keys: pl.DataFrame, interval: float | None) -> ForecastRows:
     numbered, days = _days(cells)
-    frame = pl.DataFrame([cells.frame[ROW], *days, *_amounts(cells, interval)]).with_columns(
-        sku=cells.codes("sku"),
-        location=cells.codes("location") if "location" in cells else pl.lit(""),
+    frame = keys.with_columns(cells.frame[ROW], *days, *_amounts(cells, interval)).with_columns(
+        location="location" if "location" in keys.columns else pl.lit(""),
         cutoff="cutoff" if "cutoff" in cells else pl.lit(None, pl.Int32),
     )
-    return Forecasts(table.name, _with_periods(table, frame, period_ends), numbered)
+    frame = frame.sort(*_SERIES, "date", ROW)
+    return ForecastRows(cells.table.name, frame, numbered, _period(cells.table, frame))
 
 
 def _find_model(table: RawTable, layout: Layout, matches: Matches) -> None:
@@ -113,10 +185,10 @@ def _find_interval(table: RawTable, matches: Matches) -> float | None:
 def _days(cells: Cells) -> tuple[bool, list[pl.Series]]:
     roles = [role for role in ("date", "cutoff") if role in cells]
     numbers = [as_text(cells.frame[role]).cast(pl.Int32, strict=False) for role in roles]
-    numbered = all((one.abs() < _MOST_PERIODS).fill_null(False).all() for one in numbers)
+    numbered = bool((numbers[0].abs() < _MOST_PERIODS).fill_null(False).all())
     days = numbers if numbered else [one.to_physical() for one in cells.days(*roles)]
     for role, values in zip(roles, days, strict=True):
-        cells.refuse(role, values.is_null(), "a date")
+        cells.refuse(role, values.is_null() & ((role == "date") | ~cells.blank(role)), "a date")
     return numbered, [values.alias(role) for role, values in zip(roles, days, strict=True)]
 
 
@@ -141,15 +213,17 @@ def _amounts(cells: Cells, interval: float | None) -> list[pl.Series]:
     return [values.alias(role) for role, values in amounts.items()]
 
 
-def _period(table: RawTable, frame: pl.DataFrame) -> tuple[int, str]:
-    """As long as the shortest step between an item's dates, in days or calendar months."""
+def _period(table: RawTable, frame: pl.DataFrame) -> tuple[int, str] | None:
+    """As long as the shortest step between an item's dates, or else from a cutoff to its first
+    date, in days or calendar months."""
     same_series = pl.all_horizontal(pl.col(key).eq_missing(pl.col(key).shift()) for key in _SERIES)
     step = pl.when(same_series).then(pl.col("date").diff())
     if (repeated := frame.filter(step == 0)).height:
         cause = f"{shown(repeated['sku'][0])} has two forecasts for one period, or one day"
         raise table.error(cause, row=repeated[ROW][0])
     ahead = (pl.col("date") - pl.col("cutoff")).clip(lower_bound=1)
-    days = frame.select(pl.coalesce(step.min(), ahead.min(), 1)).item()
+    if (days := frame.select(pl.coalesce(step.min(), ahead.min())).item()) is None:
+        return None
     dates = frame["date"].cast(pl.Date)
     same_day = dates.dt.day().n_unique() == 1 or _are_month_ends(dates)
     return (round(days / 30.4), "month") if days >= 28 and same_day else (days, "day")
@@ -157,26 +231,3 @@ def _period(table: RawTable, frame: pl.DataFrame) -> tuple[int, str]:
 
 def _are_month_ends(dates: pl.Series) -> bool:
     return (dates == dates.dt.month_end()).all()
-
-
-def _with_periods(table: RawTable, frame: pl.DataFrame, period_ends: bool) -> pl.DataFrame:
-    frame = frame.sort(*_SERIES, "date", ROW)
-    count, unit = _period(table, frame)
-    ends_given = period_ends or (unit == "month" and _are_month_ends(frame["date"].cast(pl.Date)))
-    length = f"{count}{'mo' if unit == 'month' else 'd'}"
-    if length != "1d":
-        edge = "last" if ends_given else "first"
-        log.info(f"{table.name}: periods of {counted(count, unit)}, dated with their {edge} day")
-
-    def bounds(name: str) -> tuple[pl.Expr, pl.Expr]:
-        edge = (pl.col(name) + int(ends_given)).cast(pl.Int32).cast(pl.Date)
-        start, end = (
-            (edge.dt.offset_by(f"-{length}"), edge)
-            if ends_given
-            else (edge, edge.dt.offset_by(length))
-        )
-        return start.to_physical(), end.to_physical()
-
-    start, end = bounds("date")
-    # A cutoff names the last period that was known, so forecasting starts at its end.
-    return frame.with_columns(start=start, end=end, cutoff=bounds("cutoff")[1]).drop(ROW, "date")

@@ -1,7 +1,5 @@
 //! Bindings of `allocate`: many SKUs, each with a row for every site that carries it.
 
-use invcore_kernels::demand::grid::Grid;
-use invcore_kernels::forecast::Forecaster;
 use invcore_kernels::models::network::allocation::Allocator;
 use invcore_kernels::models::network::coverage::{Coverage, Network};
 use invcore_kernels::models::network::demand::generator;
@@ -17,7 +15,6 @@ use pyo3::types::PyDict;
 use crate::call::{Run, to_python};
 use crate::columns::{Array, Table};
 use crate::network::NetworkArrays;
-use crate::sales::SalesBuffers;
 
 /// Rows of numbers, grouped by SKU.
 #[derive(FromPyObject)]
@@ -126,27 +123,5 @@ pub fn allocate<'py>(
     add("target", |own, site| own.targets[site])?;
     add("projected_stock", |own, site| own.projected[site])?;
     add("order_now", |own, site| own.orders[site] as f64)?;
-    Ok(table.columns)
-}
-
-/// Each item's daily demand over its cover period, as `auto` forecasts it.
-#[pyfunction]
-pub fn forecast<'py>(
-    py: Python<'py>,
-    sales: SalesBuffers<'py>,
-    covers: Vec<f64>,
-    day: i32,
-    run: Run,
-) -> PyResult<Bound<'py, PyDict>> {
-    let (sales, grid) = (sales.borrow()?, Grid::ending_on(day));
-    let found = run.call(py, |batch| {
-        let forecaster = Forecaster::learn(&sales, covers, grid, batch)?;
-        let latest = |sku| forecaster.forecasts(sku).map(|own| own.at(grid.weeks).copied());
-        Ok(batch.map(sales.sku_count(), |sku| Ok(latest(sku).collect::<Vec<_>>()))?.concat())
-    })?;
-    let selling: Vec<_> = found.into_iter().map(|own| own.filter(|own| !own.dormant)).collect();
-    let table = Table::new(py, &selling);
-    table.add("demand_mean", |own| own.map_or(0.0, |own| own.mean()))?;
-    table.add("demand_sd", |own| own.map_or(0.0, |own| own.variance().sqrt()))?;
     Ok(table.columns)
 }

@@ -122,6 +122,9 @@ fn totals<'py>(
     table.add("backorders", |item| item.ledger.backlog)?;
     table.add("orders", |item| item.ledger.orders)?;
     table.add("orders_rounded", |item| item.orders_rounded)?;
+    table.add("fits", |item| item.levels.len() as i64)?;
+    table.add("fits_on_table", |item| item.fits_on_table)?;
+    table.add("fits_uncalibrated", |item| item.fits_uncalibrated)?;
     table.add("units_received", |item| item.ledger.received)?;
     table.add("units_wasted", |item| item.ledger.wasted)?;
     table.add("reorder_point", |item| {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use invcore_kernels::demand::sales::Sales;
+use invcore_kernels::forecast::TableRow;
 use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::parallel::offsets::ItemRows;
 use invcore_kernels::planning::inputs::{GivenLevel, Inputs};
@@ -29,6 +30,7 @@ pub struct Converted<'a> {
     pub sales: Sales<'a>,
     pub settings: Vec<Settings>,
     given_levels: Option<ItemRows<'a, GivenLevel>>,
+    forecasts: Option<ItemRows<'a, TableRow>>,
 }
 
 impl Partition<'_> {
@@ -37,6 +39,7 @@ impl Partition<'_> {
             sales: self.sales.borrow()?,
             settings: settings(&self.settings)?,
             given_levels: self.table("levels", given_levels)?,
+            forecasts: self.table("forecasts", forecast_rows)?,
         })
     }
 
@@ -53,8 +56,14 @@ impl Partition<'_> {
 
 impl<'a> Converted<'a> {
     pub fn inputs(&'a self, batch: &'a Batch) -> Inputs<'a> {
-        let Self { sales, settings, given_levels } = self;
-        Inputs { sales, settings, given_levels: given_levels.as_ref(), batch }
+        let Self { sales, settings, given_levels, forecasts } = self;
+        Inputs {
+            sales,
+            settings,
+            given_levels: given_levels.as_ref(),
+            forecasts: forecasts.as_ref(),
+            batch,
+        }
     }
 }
 
@@ -64,4 +73,16 @@ fn given_levels(table: &Arguments) -> PyResult<Vec<GivenLevel>> {
         Some(GivenLevel { day: day.at(row) as i32, parameters: parameters? })
     };
     Ok(parameters(table)?.into_iter().enumerate().filter_map(level).collect())
+}
+
+fn forecast_rows(table: &Arguments) -> PyResult<Vec<TableRow>> {
+    columns!(table => known_from, start, end, forecast, sd);
+    let of_row = |row| TableRow {
+        known_from: known_from.at(row) as i32,
+        start: start.at(row) as i32,
+        end: end.at(row) as i32,
+        mean: forecast.at(row),
+        sd: sd.given(row),
+    };
+    Ok((0..table.count()).map(of_row).collect())
 }

@@ -6,6 +6,7 @@ mod backtest;
 mod call;
 mod classification;
 mod columns;
+mod forecast;
 mod inputs;
 mod laws;
 mod network;
@@ -18,6 +19,7 @@ mod sales;
 mod settings;
 
 use invcore_kernels::conventions::{Lines, Shortage};
+use invcore_kernels::forecast::Source;
 use invcore_kernels::limits;
 use invcore_kernels::models::order_window::continuous::Law;
 use invcore_kernels::models::order_window::periodic::Method;
@@ -38,10 +40,12 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("STATUSES", Status::VARIANTS)?;
     module.add("SHORTAGES", Shortage::VARIANTS)?;
     module.add("LINES", Lines::VARIANTS)?;
-    module.add("FORMULAS", Formula::VARIANTS)?;
+    // `by_pattern` was first released as `recommended`.
+    module.add("FORMULAS", [Formula::VARIANTS, &["recommended"]].concat())?;
     module.add("POLICIES", Policy::VARIANTS)?;
     module.add("TRACE_LEVELS", TraceLevel::VARIANTS)?;
     module.add("ATTENTIONS", Attention::VARIANTS)?;
+    module.add("FORECAST_SOURCES", Source::VARIANTS)?;
     module.add("AGEINGS", Ageing::VARIANTS)?;
     module.add("FORMS", Form::VARIANTS)?;
     module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
@@ -59,15 +63,16 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         };
     }
     export! {
-        allocation: allocate, forecast, network_shares;
+        allocation: allocate, network_shares;
         backtest: backtest, units_short;
         call: combine_parts;
         classification: classify_sizes, test_stationarity;
+        forecast: cover_periods, forecast, span_sums;
         network: network_costs, network_choose, network_levels, network_simulate, network_tune,
             network_project, network_whiplash, network_stockout_chance, interval_factor,
             ratio_estimate;
         order_up_to: order_up_to_evaluate, order_up_to_solve, order_up_to_solve_cycle,
-            order_up_to_simulate, span_sums, incomplete_gamma;
+            order_up_to_simulate, incomplete_gamma;
         order_window: window_split, window_rates, window_evaluate_continuous,
             window_solve_continuous, window_solve_periodic, window_simulate, window_available;
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;

@@ -1,7 +1,6 @@
 //! Bindings of the (R,S) model.
 
 use invcore_kernels::conventions::{check_target, status_of};
-use invcore_kernels::demand::spans::Series;
 use invcore_kernels::math::gamma::Gamma;
 use invcore_kernels::math::incomplete_gamma::IncompleteGamma;
 use invcore_kernels::models::order_up_to::cycle::{Cycle, Method};
@@ -9,13 +8,12 @@ use invcore_kernels::models::order_up_to::item::{Demand, Item};
 use invcore_kernels::models::order_up_to::measures::{Target, evaluate, solve};
 use invcore_kernels::models::order_up_to::simulation::simulate;
 use invcore_kernels::outcome::{Result, Status, within};
-use invcore_kernels::parallel::offsets::Offsets;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arguments::{Arguments, joined};
-use crate::call::{InputError, Run, parse, to_python};
-use crate::columns::{Array, given};
+use crate::call::{Run, parse, to_python};
+use crate::columns::given;
 
 /// With a `rate`, the mean and deviation are those of a line's size.
 const ITEM: [&str; 7] = [
@@ -143,32 +141,6 @@ pub fn order_up_to_simulate<'py>(
     table.add_estimate("mean_backlog", |run| run.mean_backlog)?;
     table.add("lead_time", |run| run.lead_time)?;
     table.add("lead_time_sd", |run| run.lead_time_sd)?;
-    Ok(table.columns)
-}
-
-/// For each `series`, `from` and `until` of the spans: the sum of that series' values.
-#[pyfunction]
-pub fn span_sums<'py>(
-    spans: Arguments<'py>,
-    offsets: Array<'py, i64>,
-    periods: [Array<'py, f64>; 3],
-    run: Run,
-) -> PyResult<Bound<'py, PyDict>> {
-    let [starts, ends, values] =
-        [periods[0].as_slice()?, periods[1].as_slice()?, periods[2].as_slice()?];
-    if starts.len() != ends.len() || ends.len() != values.len() {
-        return Err(InputError::new_err("every period must have a start, an end and a value"));
-    }
-    let offsets = Offsets::new(offsets.as_slice()?, values.len()).map_err(to_python)?;
-    let answers = spans.map(&run, ["series", "from", "until"], |[series, from, until], _| {
-        let own =
-            offsets.range(within("series", series, 0.0..=offsets.count() as f64 - 1.0)? as usize);
-        let series =
-            Series { starts: &starts[own.clone()], ends: &ends[own.clone()], values: &values[own] };
-        Ok((Status::Ok, series.sum(from, until)))
-    })?;
-    let table = answers.table()?;
-    table.add("sum", |sum| *sum)?;
     Ok(table.columns)
 }
 

@@ -6,9 +6,9 @@ use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::planning::expectation::{self, Prediction};
 use invcore_kernels::planning::level::Level;
 use invcore_kernels::planning::plan as plans;
-use invcore_kernels::policy::orders::{Stock, order_now};
+use invcore_kernels::policy::orders::{Stock, min_and_max, order_now};
 use invcore_kernels::policy::parameters::Expected;
-use numpy::PyArray1;
+use invcore_kernels::policy::settings::Settings;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -52,6 +52,8 @@ pub fn plan<'py>(
     table.add("insured", |level| level.remarks.insured)?;
     table.add("dormant", |level| level.remarks.dormant)?;
     table.add("small_sample", |level| level.remarks.small_sample)?;
+    table.add("source", |level| level.remarks.source as u8)?;
+    table.add("uncalibrated", |level| level.remarks.uncalibrated)?;
     add_expected(&table, |level| level.expected)?;
     // What `expectations` needs besides.
     table.add("demand", |level| level.demand)?;
@@ -105,24 +107,27 @@ fn add_expected<Row>(table: &Table<Row>, of: fn(&Row) -> Option<Expected>) -> Py
     table.add("waste_rate", |row| of(row).map_or(f64::NAN, |at| at.waste_rate))
 }
 
-/// What each item orders under its current parameters. NaN stands for unknown, in and out.
+/// What each item orders under its current parameters, and its min and max. NaN stands for
+/// unknown, in and out.
 #[pyfunction]
-pub fn orders<'py>(
-    py: Python<'py>,
-    columns: Arguments<'py>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    columns!(columns => position, on_order, days_since_delivery);
-    let stocks = (0..columns.count()).map(|item| {
-        Some(Stock {
-            position: position.given(item)? as i64,
+pub fn orders<'py>(py: Python<'py>, items: Arguments<'py>) -> PyResult<Bound<'py, PyDict>> {
+    columns!(items => position, on_order, days_since_delivery);
+    let of_item = |(item, settings): (usize, &Settings)| {
+        let parameters = settings.current?;
+        let stock = position.given(item).map(|units| Stock {
+            position: units as i64,
             on_order: on_order.at(item) as i64,
             days_since_delivery: days_since_delivery.given(item),
-        })
+        });
+        let order = stock.map(|stock| order_now(settings, parameters, stock));
+        Some((order, min_and_max(settings, parameters, stock)))
+    };
+    let orders: Vec<_> = settings(&items)?.iter().enumerate().map(of_item).collect();
+    let (table, or_nan) = (Table::new(py, &orders), |units: Option<i64>| {
+        units.map_or(f64::NAN, |units| units as f64)
     });
-    let orders = settings(&columns)?.into_iter().zip(stocks).map(|(own, stock)| {
-        own.current
-            .zip(stock)
-            .map_or(f64::NAN, |(parameters, stock)| order_now(&own, parameters, stock) as f64)
-    });
-    Ok(PyArray1::from_iter(py, orders))
+    table.add("order_now", |item| or_nan(item.and_then(|(order, _)| order)))?;
+    table.add("min", |item| or_nan(item.map(|(_, pair)| pair.min)))?;
+    table.add("max", |item| or_nan(item.map(|(_, pair)| pair.max)))?;
+    Ok(table.columns)
 }

@@ -1,11 +1,12 @@
 //! Replays one item through the past: at every grid point, or under the values of the first pass.
 
+use super::groups::TargetGroups;
 use super::item_policy::ItemPolicy;
 use super::shortages::ShortageTable;
 use super::{GRID_POINTS, MATURE_WEEK};
 use crate::demand::grid::Grid;
 use crate::demand::sales::History;
-use crate::forecast::{Forecast, Forecasts};
+use crate::forecast::{Forecast, Forecasts, Source};
 use crate::math::vectors::vectorized;
 use crate::models::reorder::lanes::{LaneShelf, narrowed};
 
@@ -20,6 +21,17 @@ struct WeekOutcome {
     short: [f64; GRID_POINTS],
 }
 
+/// Weeks through which the candidates keep their shelves.
+#[derive(Clone, Copy)]
+struct Run<'a> {
+    first_week: usize,
+    forecasts: &'a [Forecast],
+    /// The first day whose shortages count.
+    counts_from: f64,
+    /// Whether the user's forecasts among these have been corrected.
+    corrected: bool,
+}
+
 /// One item, with all that its replay needs.
 #[derive(Clone, Copy)]
 pub struct ItemPast<'a> {
@@ -27,28 +39,48 @@ pub struct ItemPast<'a> {
     pub history: History<'a>,
     pub forecasts: &'a Forecasts,
     pub grid: Grid,
-    /// The items that it is calibrated with.
-    pub group: usize,
+    pub item: usize,
+    pub groups: &'a TargetGroups,
 }
 
 impl ItemPast<'_> {
     /// Replays a candidate at every grid point, refitted weekly, and adds how each did to `table`.
-    pub fn replay_candidates(mut self, table: &mut ShortageTable) {
-        let Self { policy, forecasts, grid, .. } = self;
-        let Some(first) = forecasts.by_week.first() else { return };
-        let start = grid.first_day(forecasts.first_week);
+    ///
+    /// The user's forecasts count from the week in which they are first corrected. The candidates
+    /// then start afresh, since stock bought on other forecasts would hide their shortages.
+    pub fn replay_candidates(self, table: &mut ShortageTable, corrected_from: usize) {
+        let Forecasts { first_week, by_week } = self.forecasts;
+        // Every shelf starts full, which hides shortages until its first order is due.
+        let cover = self.policy.cover();
+        let counts_from = SETTLING_DAYS.max(cover + 7.0);
+        let is_corrected = |(week, forecast): (usize, &Forecast)| {
+            week >= corrected_from && forecast.source != Source::BuiltIn
+        };
+        let switch = (*first_week..).zip(by_week).position(is_corrected);
+        let (before, after) = by_week.split_at(switch.unwrap_or(by_week.len()));
+        let run = Run { first_week: *first_week, forecasts: before, counts_from, corrected: false };
+        self.replay_run(run, table);
+        let first_week = first_week + before.len();
+        let counts_from = counts_from.max(f64::from(self.grid.first_day(first_week)) + cover - 7.0);
+        self.replay_run(Run { first_week, forecasts: after, counts_from, corrected: true }, table);
+    }
+
+    fn replay_run(mut self, run: Run, table: &mut ShortageTable) {
+        let Self { policy, grid, .. } = self;
+        let Some(first) = run.forecasts.first() else { return };
+        let start = grid.first_day(run.first_week);
         self.history.take_before(start);
         let in_lanes = vectorized(
             #[inline(always)]
-            || self.replay_in_lanes(table),
+            || self.replay_in_lanes(run, table),
         );
         if in_lanes.is_some() {
             return;
         }
-        let (first_levels, _) = policy.candidates(first, forecasts.first_week);
+        let (first_levels, _) = policy.candidates(first, run.first_week);
         let mut shelves = first_levels.map(|parameters| policy.open(parameters, start));
         let (mut history, mut lines) = (self.history, Vec::new());
-        self.record_weeks(table, |week, forecast| {
+        self.record_weeks(run, table, |week, forecast| {
             let (levels, predicted_shortfalls) = policy.candidates(forecast, week);
             let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
             lines.clear();
@@ -66,20 +98,21 @@ impl ItemPast<'_> {
     /// The fast path, with one candidate in each vector lane. Returns None, and adds nothing, if
     /// lanes cannot follow the policy or hold its levels.
     #[inline(always)]
-    fn replay_in_lanes(self, table: &mut ShortageTable) -> Option<()> {
-        let Self { policy, mut history, forecasts, grid, .. } = self;
+    fn replay_in_lanes(self, run: Run, table: &mut ShortageTable) -> Option<()> {
+        let Self { policy, mut history, grid, .. } = self;
         let terms = policy.lane_terms()?;
-        let mut by_week = Vec::with_capacity(forecasts.by_week.len());
-        for forecast in &forecasts.by_week {
+        let mut by_week = Vec::with_capacity(run.forecasts.len());
+        for forecast in run.forecasts {
             let (levels, shortfalls) = policy.candidate_reorder_points(forecast);
             by_week.push((narrowed(&levels)?, shortfalls));
         }
-        let mut shelf = LaneShelf::new(terms, &by_week[0].0, grid.first_day(forecasts.first_week));
+        let mut shelf = LaneShelf::new(terms, &by_week[0].0, grid.first_day(run.first_week));
         self.record_weeks(
+            run,
             table,
             #[inline(always)]
             |week, _| {
-                let (levels, shortfalls) = &by_week[week - forecasts.first_week];
+                let (levels, shortfalls) = &by_week[week - run.first_week];
                 let (demanded, short) = shelf.run(levels, &mut history, grid.first_day(week + 1));
                 WeekOutcome { predicted_shortfalls: *shortfalls, demanded, short }
             },
@@ -90,18 +123,21 @@ impl ItemPast<'_> {
     #[inline(always)]
     fn record_weeks(
         self,
+        run: Run,
         table: &mut ShortageTable,
         mut replay_week: impl FnMut(usize, &Forecast) -> WeekOutcome,
     ) {
-        let (Self { forecasts, grid, .. }, cover) = (self, self.policy.cover());
-        // Every shelf starts full, which hides shortages until its first order is due.
-        let counts_from = SETTLING_DAYS.max(cover + 7.0);
-        for (week, forecast) in (forecasts.first_week..).zip(&forecasts.by_week) {
+        let (grid, cover) = (self.grid, self.policy.cover());
+        for (week, forecast) in (run.first_week..).zip(run.forecasts) {
             let WeekOutcome { predicted_shortfalls, demanded, short } = replay_week(week, forecast);
-            let (group, demand) =
-                (self.group, if forecast.dormant { 0.0 } else { forecast.mean() });
+            let (group, demand) = (
+                self.groups.of(self.item, forecast),
+                if forecast.dormant { 0.0 } else { forecast.mean() },
+            );
             table.add_predicted(week, group, demand, predicted_shortfalls);
-            if demanded > 0 && week < grid.weeks && f64::from(grid.first_day(week)) >= counts_from {
+            let counts = f64::from(grid.first_day(week)) >= run.counts_from
+                && (run.corrected || forecast.source == Source::BuiltIn);
+            if counts && demanded > 0 && week < grid.weeks {
                 table.add_replayed(week, group, demanded, short, cover);
             }
         }
@@ -118,7 +154,11 @@ impl ItemPast<'_> {
         let mut shelf = None;
         for week in forecasts.first_week.max(MATURE_WEEK)..grid.weeks {
             let Some(forecast) = forecasts.at(week) else { return };
-            let (from, until, group) = (grid.first_day(week), grid.first_day(week + 1), self.group);
+            let (from, until, group) = (
+                grid.first_day(week),
+                grid.first_day(week + 1),
+                self.groups.of(self.item, forecast),
+            );
             let parameters = policy.parameters(forecast, week, safety_in(week, group));
             let shelf = shelf.get_or_insert_with(|| {
                 history.take_before(from);

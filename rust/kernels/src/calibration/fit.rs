@@ -43,10 +43,13 @@ impl<'a> CalibrationFit<'a> {
         let windows = uses_windows.then(|| Windows::learn(sales, grid, batch)).transpose()?;
         let fit = Self { sales, settings, scope, forecaster, windows, calibrations: Vec::new() };
 
+        let corrected_from = fit.forecaster.first_corrected_week().unwrap_or(usize::MAX);
         let shortages = batch.tally(
             sales.by_sku(),
             || ShortageTable::new(&groups.targets, grid.weeks),
-            |table, sku| fit.each_item(sku, groups, |item| item.replay_candidates(table)),
+            |table, sku| {
+                fit.each_item(sku, groups, |item| item.replay_candidates(table, corrected_from))
+            },
         )?;
         let first_pass = calibrate(&shortages, None);
 
@@ -78,16 +81,19 @@ impl<'a> CalibrationFit<'a> {
     /// Visits those of the SKU's items that take part in calibration.
     fn each_item(&self, sku: usize, groups: &TargetGroups, mut visit: impl FnMut(ItemPast)) {
         let backorder_rules = self.backorder_rules(sku);
-        for (item, forecasts) in self.sales.items_of(sku).zip(self.forecaster.forecasts(sku)) {
+        for (item, forecasts) in
+            self.sales.items_of(sku).zip(&self.forecaster.forecasts(sku).by_location)
+        {
             // No stock makes up for a shelf life that is too short, so the shortages of such an
             // item must not raise the levels of others.
             if self.settings[item].share_in_date() == 1.0 {
                 visit(ItemPast {
                     policy: &self.policy(item, &backorder_rules),
                     history: self.sales.history(item),
-                    forecasts: &forecasts,
+                    forecasts,
                     grid: self.forecaster.grid,
-                    group: groups.of_item[item],
+                    item,
+                    groups,
                 });
             }
         }

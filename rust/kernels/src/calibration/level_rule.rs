@@ -104,8 +104,8 @@ impl LevelRule {
     /// deviations exceed that.
     #[inline(always)]
     fn each_item<const N: usize>(&self, forecast: &Forecast, factors: [f64; N]) -> [f64; N] {
-        let Forecast { rate, base_dispersion, seen_sizes, .. } = *forecast;
-        let stationary = ProtectionDemand::new(rate, base_dispersion, seen_sizes, &self.terms)
+        let Forecast { base_rate, base_dispersion, seen_sizes, .. } = *forecast;
+        let stationary = ProtectionDemand::new(base_rate, base_dispersion, seen_sizes, &self.terms)
             .level(self.target);
         let (base, deviation) =
             (stationary.min(forecast.mean() * self.terms.cover()), self.cover_deviation(forecast));

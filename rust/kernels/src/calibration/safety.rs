@@ -33,7 +33,10 @@ pub enum SampleSize {
 pub struct Calibration {
     /// On the grid of the safety parameter.
     pub position: f64,
+    /// Of all groups together, which is what a group falls back on.
     pub sample: SampleSize,
+    /// Of the group alone.
+    pub group_sample: SampleSize,
     /// Even the highest candidate has missed the target, lately and in the long run.
     pub unreachable: bool,
     pub shortfall: ReplayedShortfall,
@@ -130,7 +133,13 @@ impl Record {
         let mut position = prior;
         if self.weeks == 0 {
             let (sample, shortfall) = (SampleSize::TooSmall, ReplayedShortfall::default());
-            return Calibration { position, sample, unreachable: false, shortfall };
+            return Calibration {
+                position,
+                sample,
+                group_sample: sample,
+                unreachable: false,
+                shortfall,
+            };
         }
         let [long_run, recent] = &self.memories;
         let weekly_allowance = recent.allowed / self.recent_weeks;
@@ -150,13 +159,15 @@ impl Record {
         // luck. Hence the square root.
         let share = (long_short + weights[1] * (recent_short - long_short)) / multiple.sqrt();
         let missed_at_the_top = |memory: &Shortages| memory.short[GRID_POINTS - 1] > memory.allowed;
+        let sample = match self.weeks {
+            ..4 => SampleSize::TooSmall,
+            _ if allowed_misses(long_run) < 10.0 => SampleSize::Small,
+            _ => SampleSize::Ample,
+        };
         Calibration {
             position,
-            sample: match self.weeks {
-                ..4 => SampleSize::TooSmall,
-                _ if allowed_misses(long_run) < 10.0 => SampleSize::Small,
-                _ => SampleSize::Ample,
-            },
+            sample,
+            group_sample: sample,
             unreachable: self.weeks >= 4 && self.memories.iter().all(missed_at_the_top),
             shortfall: ReplayedShortfall { share: share.min(1.0), weight: weights[0] },
         }

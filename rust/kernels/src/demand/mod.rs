@@ -9,7 +9,6 @@ pub mod pattern;
 pub mod sales;
 pub mod sampling;
 pub mod sizes;
-pub mod spans;
 pub mod stationarity;
 pub mod windows;
 

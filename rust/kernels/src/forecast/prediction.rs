@@ -1,6 +1,19 @@
 //! What a forecast says of one item, whoever made it.
 
+use strum::VariantNames;
+
 use crate::demand::sizes::SizeMoments;
+
+/// Where a forecast comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, VariantNames)]
+#[strum(serialize_all = "snake_case")]
+pub enum Source {
+    #[default]
+    BuiltIn,
+    /// The user's table, for some days of the cover period.
+    PartlyTable,
+    Table,
+}
 
 /// Demand over the coming cover period. Period totals are forecast as lines of one unit each.
 #[derive(Clone, Copy, Debug)]
@@ -10,7 +23,9 @@ pub struct Forecast {
     /// The variance of the number of lines in the cover period, over its mean: 1 for a Poisson
     /// process whose rate is known.
     pub dispersion: f64,
-    /// The part of that which a level allows for before calibration adds safety stock.
+    /// The rate and the dispersion that a level allows for, with `seen_sizes`, before calibration
+    /// adds safety stock.
+    pub base_rate: f64,
     pub base_dispersion: f64,
     /// Allowing for sizes that similar items have sold, and this one not yet.
     pub sizes: SizeMoments,
@@ -18,9 +33,22 @@ pub struct Forecast {
     pub seen_sizes: SizeMoments,
     /// The item is not expected to sell any more.
     pub dormant: bool,
+    pub source: Source,
 }
 
 impl Forecast {
+    /// For an item of which nothing is known.
+    pub const NOTHING: Self = Self {
+        rate: 0.0,
+        dispersion: 1.0,
+        base_rate: 0.0,
+        base_dispersion: 1.0,
+        sizes: [1.0; 3],
+        seen_sizes: [1.0; 3],
+        dormant: true,
+        source: Source::BuiltIn,
+    };
+
     /// Units per day.
     pub fn mean(&self) -> f64 {
         self.rate * self.sizes[0]
@@ -41,6 +69,7 @@ impl Forecast {
         Some(Self {
             rate: mean(|one| one.rate),
             dispersion: mean(|one| one.dispersion),
+            base_rate: mean(|one| one.base_rate),
             base_dispersion: mean(|one| one.base_dispersion),
             dormant,
             ..*busiest

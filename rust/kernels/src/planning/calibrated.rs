@@ -9,7 +9,7 @@ use crate::calibration::{CalibrationFit, ItemPolicy, SampleSize, TargetGroups, T
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
 use crate::demand::grid::Grid;
-use crate::forecast::{Forecast, Forecaster, Forecasts};
+use crate::forecast::{Forecast, Forecaster, Source};
 use crate::outcome::{Result, Status};
 use crate::parallel::tally::Maxima;
 
@@ -28,16 +28,22 @@ impl<'a> Calibrated<'a> {
         with_expected: bool,
         days: impl IntoIterator<Item = i32>,
     ) -> Result<Self> {
-        let (Inputs { sales, settings, batch, .. }, weekdays) = (inputs, WEEK as usize);
+        let (Inputs { sales, settings, forecasts, batch, .. }, weekdays) = (inputs, WEEK as usize);
         let by_weekday = days.into_iter().map(|day| ((day % WEEK) as usize, day.into()));
         let last_days = batch.across_partitions(
             || Maxima::of(weekdays, []),
             || Ok(Maxima::of(weekdays, by_weekday)),
         )?;
-        let groups = TargetGroups::new(settings.iter().map(|item| item.target), batch)?;
+        let groups =
+            TargetGroups::new(settings.iter().map(|item| item.target), forecasts.is_some(), batch)?;
         let fit_until = |day: i128| {
             let covers = settings.iter().map(|item| item.periodic_terms().cover()).collect();
-            let forecaster = Forecaster::learn(sales, covers, Grid::ending_on(day as i32), batch)?;
+            let mut forecaster =
+                Forecaster::learn(sales, covers, Grid::ending_on(day as i32), batch)?;
+            if let Some(table) = forecasts {
+                let reviews = settings.iter().map(|item| item.periodic_terms().review_period);
+                forecaster = forecaster.with_table(table, reviews.collect(), batch)?;
+            }
             CalibrationFit::learn(sales, settings, forecaster, scope, &groups, batch)
         };
         let wanted = last_days.0.into_iter().filter(|&day| day >= 0);
@@ -55,21 +61,16 @@ impl<'a> Calibrated<'a> {
             if !days.iter().flatten().any(|day| on_grid(&day)) {
                 continue;
             }
-            let forecasts: Vec<Forecasts> = fit.forecaster.forecasts(sku).collect();
+            let forecasts = fit.forecaster.forecasts(sku);
             let backorder_rules = fit.backorder_rules(sku);
             for (location, item) in self.inputs.sales.items_of(sku).enumerate() {
                 let policy = fit.policy(item, &backorder_rules);
                 for &day in days[location].iter().filter(on_grid) {
                     let week = grid.week_of(day);
-                    let at_location = forecasts[location].at(week).copied();
-                    let elsewhere = || {
-                        let sold = forecasts.iter().filter_map(|other| other.at(week).copied());
-                        Forecast::average(&sold.collect::<Vec<_>>())
-                    };
                     let mut level = Level::unsold(day, policy.backorder_rule(week));
-                    levels[location].push(match at_location.or_else(elsewhere) {
-                        Some(forecast) => {
-                            level.remarks.borrowed = at_location.is_none();
+                    levels[location].push(match forecasts.at(location, week) {
+                        Some((forecast, borrowed)) => {
+                            level.remarks.borrowed = borrowed;
                             self.level(level, item, fit, &policy, &forecast)
                         }
                         None => level.finish(&self.inputs.settings[item]),
@@ -90,8 +91,10 @@ impl<'a> Calibrated<'a> {
         policy: &ItemPolicy,
         forecast: &Forecast,
     ) -> Level {
-        let (week, group) = (fit.forecaster.grid.week_of(blank.day), self.groups.of_item[item]);
+        let (week, group) =
+            (fit.forecaster.grid.week_of(blank.day), self.groups.of(item, forecast));
         let (calibration, safety) = fit.at(week, group);
+        let from_table = forecast.source != Source::BuiltIn;
         let mut level = Level {
             parameters: Some(policy.parameters(forecast, week, safety)),
             status: match calibration.sample {
@@ -103,7 +106,11 @@ impl<'a> Calibrated<'a> {
             cover_demand: policy.cover_demand(forecast, week),
             remarks: Remarks {
                 dormant: forecast.dormant,
-                small_sample: calibration.sample == SampleSize::Small,
+                small_sample: calibration.sample == SampleSize::Small
+                    || (from_table && calibration.group_sample != SampleSize::Ample),
+                source: forecast.source,
+                uncalibrated: from_table
+                    && fit.forecaster.first_corrected_week().is_none_or(|first| week < first),
                 ..blank.remarks
             },
             calibrated_with: Some((group, calibration.shortfall)),

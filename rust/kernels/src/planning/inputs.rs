@@ -1,6 +1,7 @@
 //! What every method works from.
 
 use crate::demand::sales::Sales;
+use crate::forecast::TableRow;
 use crate::outcome::{Result, require};
 use crate::parallel::batch::Batch;
 use crate::parallel::offsets::ItemRows;
@@ -21,6 +22,8 @@ pub struct Inputs<'a> {
     pub settings: &'a [Settings],
     /// The user's own levels, each item's in the order of their days.
     pub given_levels: Option<&'a ItemRows<'a, GivenLevel>>,
+    /// The user's own forecasts, each item's in the order in which they became known.
+    pub forecasts: Option<&'a ItemRows<'a, TableRow>>,
     pub batch: &'a Batch<'a>,
 }
 

@@ -4,6 +4,7 @@ use super::level::Level;
 use super::protocol::Protocol;
 use super::trace::{Day, Flows, TraceLevel, push_day};
 use crate::demand::sales::History;
+use crate::forecast::Source;
 use crate::outcome::Status;
 use crate::policy::parameters::{Parameters, Policy};
 use crate::policy::settings::Settings;
@@ -24,6 +25,9 @@ pub struct Replayed {
     /// At the end.
     pub on_hand: i64,
     pub ledger: StockLedger,
+    /// The fits that rested on the user's forecasts, and those of them that were uncalibrated.
+    pub fits_on_table: i64,
+    pub fits_uncalibrated: i64,
     /// Empty unless its days were traced.
     pub trace: Vec<Day>,
     /// The orders of a rule that had to be rounded up to the supplier's packs.
@@ -111,6 +115,8 @@ impl<'a> ItemReplay<'a> {
             *parameters = level.parameters.unwrap_or(*parameters);
             self.replayed.levels.push((level.day, *parameters));
             self.replayed.status = level.status;
+            self.replayed.fits_on_table += i64::from(level.remarks.source != Source::BuiltIn);
+            self.replayed.fits_uncalibrated += i64::from(level.remarks.uncalibrated);
         }
     }
 

@@ -2,6 +2,7 @@
 
 use crate::calibration::ReplayedShortfall;
 use crate::conventions::HIGHEST_TARGET;
+use crate::forecast::Source;
 use crate::models::reorder::formulas::Formula;
 use crate::outcome::Status;
 use crate::policy::parameters::{Expected, Parameters};
@@ -38,6 +39,9 @@ pub struct Remarks {
     pub dormant: bool,
     /// Calibration had few shortages to go by.
     pub small_sample: bool,
+    pub source: Source,
+    /// The level rests on the user's forecasts, and no error of theirs has been seen yet.
+    pub uncalibrated: bool,
 }
 
 impl Level {

@@ -2,6 +2,8 @@
 
 use super::parameters::{Parameters, Policy};
 use super::settings::Settings;
+use crate::conventions::DO_NOT_STOCK;
+use crate::ordering::min_max::MinMax;
 
 #[derive(Clone, Copy)]
 pub struct Stock {
@@ -27,4 +29,26 @@ pub fn order_now(settings: &Settings, parameters: Parameters, stock: Stock) -> i
             if due { parameters.quantity } else { 0 }
         }
     }
+}
+
+/// The pair that makes an ERP order as the policy does.
+///
+/// With `moq` equal to `ioq`, one pair does that at every position of a stocked item under a
+/// periodic policy. In the other cases none can, so the pair is moved until it does at today's.
+pub fn min_and_max(settings: &Settings, parameters: Parameters, stock: Option<Stock>) -> MinMax {
+    let (min, pack) = (parameters.reorder_point, settings.terms.pack);
+    let max = match settings.policy {
+        _ if min == DO_NOT_STOCK => 0,
+        Policy::Reorder | Policy::OrderUpTo => min + pack.moq,
+        // The order is rounded up from S, and the ERP's is rounded down from `max`.
+        Policy::OrderWindow => parameters.starting_stock() + pack.ioq - 1,
+        Policy::Perishable => parameters.starting_stock(),
+    };
+    stock.map_or(MinMax { min, max }, |stock| {
+        MinMax { min, max }.reproducing(
+            stock.position,
+            order_now(settings, parameters, stock),
+            pack,
+        )
+    })
 }

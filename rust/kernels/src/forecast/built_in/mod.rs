@@ -1,4 +1,4 @@
-//! Forecasts of each item's demand, with their uncertainty, at every week's end.
+//! The built-in forecast.
 //!
 //! An item's rate is its share of the catalogue's lines times a forecast of those lines. Whatever
 //! is learnt across items is a sum of small tallies, booked to the week by which it was known, so
@@ -9,7 +9,7 @@ mod rates;
 mod sizes;
 mod weeks;
 
-use super::prediction::{Forecast, Forecasts};
+use super::prediction::{Forecast, Forecasts, Source};
 use crate::demand::calendar::WEEK;
 use crate::demand::grid::Grid;
 use crate::demand::sales::{History, Sales};
@@ -33,8 +33,8 @@ const LONGEST_HORIZON: usize = 13;
 pub struct BuiltIn<'a> {
     sales: &'a Sales<'a>,
     /// Each item's cover period, in days.
-    covers: Vec<f64>,
-    pub grid: Grid,
+    pub covers: Vec<f64>,
+    grid: Grid,
     trend: CatalogueTrend,
     rates: RateModel,
     similar: SimilarSizes,
@@ -87,11 +87,13 @@ impl<'a> BuiltIn<'a> {
         self.rates.forecast(&weeks, &self.trend, self.covers[item], |rate| {
             by_week.push(Forecast {
                 rate: rate.lines / f64::from(WEEK),
+                base_rate: rate.lines / f64::from(WEEK),
                 dispersion: rate.dispersion,
                 base_dispersion: if self.sales.totals.is_some() { rate.dispersion } else { 1.0 },
                 sizes: [1.0; 3],
                 seen_sizes: [1.0; 3],
                 dormant: rate.dormant,
+                source: Source::BuiltIn,
             });
         });
         if self.sales.totals.is_none() {

@@ -26,7 +26,7 @@ pub enum Formula {
     Overwrite,
     Max,
     FirstMoment,
-    #[strum(serialize = "recommended")]
+    #[strum(to_string = "by_pattern", serialize = "recommended")]
     ByPattern,
 }
 

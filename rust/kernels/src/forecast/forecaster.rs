@@ -1,0 +1,175 @@
+//! The forecasts that levels rest on: the user's where there are any, and else the built-in ones.
+
+use super::built_in::BuiltIn;
+use super::correction::{Case, CatalogueErrors, ItemErrors};
+use super::prediction::{Forecast, Forecasts};
+use super::table::{TableReader, TableRow};
+use crate::demand::grid::Grid;
+use crate::demand::sales::{History, Sales};
+use crate::outcome::Result;
+use crate::parallel::batch::Batch;
+use crate::parallel::exact_sum::ExactSums;
+use crate::parallel::offsets::ItemRows;
+
+pub struct Forecaster<'a> {
+    sales: &'a Sales<'a>,
+    built_in: BuiltIn<'a>,
+    table: Option<Table<'a>>,
+    pub grid: Grid,
+}
+
+struct Table<'a> {
+    rows: &'a ItemRows<'a, TableRow>,
+    /// By item, in days.
+    review_periods: Vec<f64>,
+    /// By week.
+    errors: Vec<CatalogueErrors>,
+}
+
+/// The forecasts of one SKU's locations.
+pub struct SkuForecasts<'a> {
+    forecaster: &'a Forecaster<'a>,
+    first_item: usize,
+    pub by_location: Vec<Forecasts>,
+}
+
+impl<'a> Forecaster<'a> {
+    /// `covers` are the items' cover periods, in days.
+    pub fn learn(sales: &'a Sales, covers: Vec<f64>, grid: Grid, batch: &Batch) -> Result<Self> {
+        let built_in = BuiltIn::learn(sales, covers, grid, batch)?;
+        Ok(Self { sales, built_in, table: None, grid })
+    }
+
+    /// Puts the user's forecasts first, and learns how to correct them.
+    pub fn with_table(
+        self,
+        rows: &'a ItemRows<'a, TableRow>,
+        review_periods: Vec<f64>,
+        batch: &Batch,
+    ) -> Result<Self> {
+        let (mut table, weeks) =
+            (Table { rows, review_periods, errors: Vec::new() }, self.grid.weeks);
+        let add_bias = |sums: &mut ExactSums<4>, sku| {
+            for (item, forecasts) in self.built_in_forecasts(sku) {
+                for case in self.cases(&table, item, &forecasts).iter().flatten() {
+                    if let Some((week, demanded)) = self.outcome(case, self.sales.history(item)) {
+                        sums.add(week, case.bias_terms(demanded));
+                    }
+                }
+            }
+        };
+        let sums = batch.tally(self.sales.by_sku(), || ExactSums::new(weeks + 1), add_bias)?;
+        table.errors = CatalogueErrors::of_bias(&sums, weeks);
+
+        let add_variance = |sums: &mut ExactSums<3>, sku| {
+            for (item, mut forecasts) in self.built_in_forecasts(sku) {
+                self.correct(&table, item, &mut forecasts, |week, terms| sums.add(week, terms));
+            }
+        };
+        let sums = batch.tally(self.sales.by_sku(), || ExactSums::new(weeks + 1), add_variance)?;
+        CatalogueErrors::learn_variance(&mut table.errors, &sums);
+        Ok(Self { table: Some(table), ..self })
+    }
+
+    pub fn forecasts(&'a self, sku: usize) -> SkuForecasts<'a> {
+        let of_item = |(item, mut forecasts)| {
+            if let Some(table) = &self.table {
+                self.correct(table, item, &mut forecasts, |_, _| {});
+            }
+            forecasts
+        };
+        let by_location = self.built_in_forecasts(sku).map(of_item).collect();
+        SkuForecasts { forecaster: self, first_item: self.sales.items_of(sku).start, by_location }
+    }
+
+    /// The first week in which the table's forecasts are corrected by an error that has been seen.
+    pub fn first_corrected_week(&self) -> Option<usize> {
+        self.table.as_ref()?.errors.iter().position(CatalogueErrors::any_seen)
+    }
+
+    fn built_in_forecasts(&self, sku: usize) -> impl Iterator<Item = (usize, Forecasts)> {
+        self.sales.items_of(sku).zip(self.built_in.forecasts(sku))
+    }
+
+    /// One for each of the item's built-in forecasts; None where the table has nothing to say.
+    fn cases(&self, table: &Table, item: usize, built_in: &Forecasts) -> Vec<Option<Case>> {
+        let mut reader = TableReader::new(table.rows.of(item));
+        let weeks = (built_in.first_week..).zip(&built_in.by_week);
+        weeks.map(|(week, &forecast)| self.case(table, &mut reader, item, week, forecast)).collect()
+    }
+
+    fn case(
+        &self,
+        table: &Table,
+        reader: &mut TableReader,
+        item: usize,
+        week: usize,
+        built_in: Forecast,
+    ) -> Option<Case> {
+        let (day, cover) = (self.grid.first_day(week), self.built_in.covers[item]);
+        let statement = reader.statement(day, cover, table.review_periods[item])?;
+        Some(Case { statement, built_in, cover })
+    }
+
+    /// The first week by which a case's cover period has ended, and the units demanded in it.
+    /// None if it has not ended within the grid, or if most of it was not observed.
+    fn outcome(&self, case: &Case, mut history: History) -> Option<(usize, f64)> {
+        let (from, until) = (case.statement.from, case.statement.from + case.cover as i32);
+        let week = self.grid.week_of(until - 1) + 1;
+        let days = history.calendar.observed_before(until) - history.calendar.observed_before(from);
+        let observed = f64::from(days) / case.cover;
+        history.take_before(from);
+        let lines = history.take_before(until).observed();
+        let units = || lines.map(|(_, quantity)| f64::from(quantity)).sum::<f64>();
+        (week <= self.grid.weeks && observed >= 0.5).then(|| (week, units() / observed))
+    }
+
+    /// Replaces the item's built-in forecasts by the table's, each corrected by the errors known
+    /// at the time. `record` is given each error's week, and its terms of the catalogue's variance.
+    fn correct(
+        &self,
+        table: &Table,
+        item: usize,
+        forecasts: &mut Forecasts,
+        mut record: impl FnMut(usize, [f64; 3]),
+    ) {
+        let (cases, history) = (self.cases(table, item, forecasts), self.sales.history(item));
+        let with_outcome = |case| Some((case, self.outcome(case, history)?));
+        let mut outcomes = cases.iter().flatten().filter_map(with_outcome).peekable();
+        let mut errors = ItemErrors::default();
+        let weeks = (forecasts.first_week..).zip(&mut forecasts.by_week);
+        for ((week, forecast), case) in weeks.zip(&cases) {
+            errors.pass_week();
+            while let Some((past, (_, units))) = outcomes.next_if(|(_, (ended, _))| *ended <= week)
+            {
+                record(week, errors.add(past, units, &table.errors[week]));
+            }
+            if let Some(case) = case {
+                let totals = self.sales.totals.is_some();
+                *forecast = case.corrected(&table.errors[week], &errors, totals);
+            }
+        }
+    }
+}
+
+impl SkuForecasts<'_> {
+    /// A location's forecast at the start of a week, and whether it is borrowed. One that has not
+    /// sold yet has the table's if there is one, and else the average of the SKU's other locations.
+    pub fn at(&self, location: usize, week: usize) -> Option<(Forecast, bool)> {
+        if let Some(forecast) = self.by_location[location].at(week) {
+            return Some((*forecast, false));
+        }
+        let sold = self.by_location.iter().filter_map(|other| other.at(week).copied());
+        let average = Forecast::average(&sold.collect::<Vec<_>>());
+        let (forecaster, item) = (self.forecaster, self.first_item + location);
+        let from_table = forecaster.table.as_ref().and_then(|table| {
+            let (mut reader, base) =
+                (TableReader::new(table.rows.of(item)), average.unwrap_or(Forecast::NOTHING));
+            let case = forecaster.case(table, &mut reader, item, week, base)?;
+            // With no sales anywhere, line sizes are as unknown as they are for totals.
+            let totals = forecaster.sales.totals.is_some() || average.is_none();
+            Some((case.corrected(&table.errors[week], &ItemErrors::default(), totals), false))
+        });
+        from_table.or(average.map(|forecast| (forecast, true)))
+    }
+}
