@@ -78,3 +78,19 @@ def by_day(table, *columns):
             values[0] if len(values) == 1 else tuple(values)
         )
     return gathered
+
+
+def steady(rate, days=364, sku="A", seed=0, until=None):
+    """Single units at `rate` a day, with none from the day `until`."""
+    rates = np.where(np.arange(days) < (until or days), float(rate), 0)[None]
+    return drawn_sales(rates, {1: 1}, seed).with_columns(sku=pl.lit(sku))
+
+
+def as_totals(lines, period):
+    """Each item's sum by "1d", "1w" or "1mo", dated with the period's first day."""
+    sums = lines.group_by("sku", pl.col("date").dt.truncate(period)).agg(pl.sum("quantity"))
+    return sums.sort("date", "sku")
+
+
+def row_of(table, sku="A"):
+    return table.filter(sku=sku).row(0, named=True)

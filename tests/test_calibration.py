@@ -268,7 +268,8 @@ def test_a_dead_item_is_left_to_run_down_and_a_slow_one_is_not(steady):
 
 def test_a_new_location_borrows_from_the_others():
     items = pl.DataFrame({"sku": ["0001"], "location": ["new"]})
-    plan = invcore.plan(shop(), items).filter(sku="0001")
+    sales = pl.concat([shop(), sales_of([(3, 2)], "other", "new")], how="diagonal")
+    plan = invcore.plan(sales, items).filter(sku="0001")
     new, north, south = plan["reorder_point"]
     assert south < new < north
     assert "other locations" in plan["note"][0]

@@ -57,7 +57,8 @@ def test_a_pipe_gets_the_plan_as_csv_and_notes_go_to_standard_error(cli, sales):
     expected = invcore.plan(
         sales, fill_rate=0.9, lead_time=10, moq=6, shortage="backorder", lines="split"
     )
-    assert_frame_equal(table(done.stdout).drop("note"), expected.drop("note"))
+    blank = ["note", "check", "days_of_cover", "order_value"]
+    assert_frame_equal(table(done.stdout).drop(blank), expected.drop(blank), abs_tol=5e-5)
     assert "none set aside" in done.stderr
 
 

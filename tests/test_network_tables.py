@@ -1,4 +1,5 @@
 import io
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -205,9 +206,9 @@ def test_a_deviation_goes_with_its_own_mean(folder):
     assert network.allocate(folder(), stock, demand=demand, demand_sd=20)["order_now"][2] == 2
 
 
-def test_monthly_totals_are_warned_of(folder, notes):
-    sales = pl.DataFrame(
-        {"sku": "a", "date": [on_day(30 * month) for month in range(9)], "qty": 300}
-    )
-    network.allocate(folder(), table("sku,site,on_hand\na,W,5\n"), sales=sales)
-    assert "look like weekly or monthly totals" in notes()
+def test_monthly_totals_are_spread_over_their_days(folder, notes):
+    months = pl.date_range(date(2025, 1, 1), date(2025, 9, 1), "1mo", eager=True)
+    sales = pl.DataFrame({"sku": "a", "date": months, "qty": 300})
+    stock = table("sku,site,on_hand\na,W,0\n")
+    assert 100 < network.allocate(folder(), stock, sales=sales)["order_now"].sum() < 250
+    assert "read as monthly totals" in notes()

@@ -42,7 +42,7 @@ def test_the_forecast_is_the_one_that_the_plan_rests_on():
     assert first["cutoff", "date"].rows() == [(on_day(93), on_day(day)) for day in (100, 107, 114)]
     sums = weeks.group_by("sku", "location", maintain_order=True).agg(FORECAST.sum())
     assert sums["forecast"].to_numpy() == pytest.approx(
-        plan["reorder_point"] - plan["safety_stock"]
+        plan["reorder_point"].clip(0) - plan["safety_stock"]
     )
     assert invcore.forecast(shop(), horizon=29).height == 5 * invcore.plan(shop()).height
 
@@ -59,7 +59,7 @@ def test_the_forecast_goes_out_and_comes_back_on_the_command_line(cli, tmp_path)
     done = cli("plan", "sales.csv", "--forecasts", "weeks.csv", "--output", "given.csv")
     built_in, given = (pl.read_csv(tmp_path / name) for name in ("built_in.csv", "given.csv"))
     assert (built_in["reorder_point"] - given["reorder_point"]).abs().max() <= 1
-    assert "20 of 20 items rest on your forecasts" in done.stderr
+    assert "used for 20 of 20 items" in done.stderr
     assert "uncalibrated" in done.stderr
     overwriting = ("--forecasts", "weeks.csv", "--output", "weeks.csv")
     assert "is an input" in cli("plan", "sales.csv", *overwriting, expect=2).stderr
@@ -213,7 +213,7 @@ def test_the_output_of_statsforecast_goes_in_as_it_is(notes):
     assert "uncalibrated" not in apart["note"]
     assert "first day" not in notes()
     invcore.backtest(sales, forecasts=past)
-    assert "38 of 44 levels rest on your forecasts" in notes()
+    assert "used for 38 of 44 levels" in notes()
 
 
 def test_actuals_show_that_weeks_are_dated_with_their_first_day(notes):

@@ -22,7 +22,7 @@ def level(sales, items=None, **options):
 
 def test_the_plan_has_the_promised_columns():
     promised = "sku location pattern method reorder_point safety_stock target_fill_rate"
-    promised += " fill_rate mean_stock status note"
+    promised += " fill_rate mean_stock status note forecast days_of_cover order_value check"
     assert invcore.plan(shop()).columns == promised.split()
 
 
@@ -59,8 +59,9 @@ def test_exact_meets_its_target_on_steady_demand():
 def test_a_thin_item_borrows_the_average_of_its_sku():
     busy = STEADY.with_columns(location=pl.lit("busy"))
     sales = pl.concat([busy, sales_of([(3, 2)], location="quiet")], how="diagonal")
+    sales = pl.concat([sales, sales_of([(3, 2)], "B", "new")], how="diagonal")
     items = pl.DataFrame({"sku": "A", "location": ["new"]})
-    result = invcore.plan(sales, items, method="first_moment", fill_rate=0.5)
+    result = invcore.plan(sales, items, method="first_moment", fill_rate=0.5).filter(sku="A")
     average = (112 + 2) / 2 / 56 * 14
     assert result["reorder_point"].to_list() == [42, *[math.ceil(1.5 * average)] * 2]
     assert result["note"].str.contains("other locations").to_list() == [False, True, True]

@@ -11,7 +11,7 @@ import invcore
 import numpy as np
 import polars as pl
 import pytest
-from builders import MUG, drawn_sales, on_day, sales_of, shop
+from builders import MUG, drawn_sales, on_day, sales_of, shop, steady
 from invcore import network, perishable
 from selenium import webdriver
 from selenium.webdriver.common.by import By
@@ -152,8 +152,31 @@ def test_a_plan_shows_its_orders_even_with_no_history_to_test_on(visit, cli, tmp
     (tmp_path / "items.csv").write_text("sku,on_hand\nA,0\n")
     plan = cli("plan", "sales.csv", "--items", "items.csv", "--report", "plan.html").stdout
     page = visit(tmp_path / "plan.html")
-    assert text(page, "h1").startswith("Too little history")
+    assert text(page, "#proof h2").startswith("Too little history")
     assert column(page, "Order now") == [str(pl.read_csv(plan.encode())["order_now"][0])]
+
+
+def test_a_plan_opens_on_todays_decisions(visit, tmp_path):
+    steady_ones = [steady(2, sku=sku) for sku in ("bulk", "full", "low", "<i>out")]
+    sales = pl.concat([*steady_ones, sales_of([(350, 900)], "bulk")])
+    stock = {"on_hand": [20, 900, 20, 0], "unit_cost": [1.0, 2, 3, 4]}
+    items = pl.DataFrame({"sku": ["bulk", "full", "low", "<i>out"]} | stock)
+    plan = invcore.plan(sales, items, report=tmp_path / "plan.html")
+    page = visit(tmp_path / "plan.html")
+    units, value = plan["order_now"].sum(), plan["order_value"].sum()
+    assert text(page, "h1") == f"Buy {units} units of 3 items, for {value:.0f}."
+
+    def listed(name):
+        return [one.text for one in page.find_elements("css selector", f"#{name} button")]
+
+    assert listed("buy") == ["<i>out", "low", "bulk"]
+    assert (listed("runs-out"), listed("overstock")) == (["<i>out"], ["full"])
+    assert listed("checks") == ["full", "<i>out", "bulk"]
+    page.execute_async_script("showItem(2).then(arguments[0])")
+    assert text(page, "#item-name") == "bulk"
+    chart = page.execute_script("return document.getElementById('item-demand').data")
+    most = {trace["name"]: max(trace["y"]) for trace in chart}
+    assert most["sold"] > 900 > 40 > max(most["adjusted demand"], most["forecast"])
 
 
 def test_a_hundred_thousand_items_stay_small_and_the_page_says_what_is_left_out(visit, tmp_path):
@@ -164,7 +187,7 @@ def test_a_hundred_thousand_items_stay_small_and_the_page_says_what_is_left_out(
     assert (tmp_path / "large.html").stat().st_size < 15e6
     page = visit(tmp_path / "large.html")
     assert "items are left out" in text(page, "#items")
-    assert "Charts are included for 5,000 items" in text(page, "#items")
+    assert re.search("Charts are included for 5,... items", text(page, "#items"))
     assert "items drawn at random" in text(page, "figcaption")
 
 

@@ -10,7 +10,9 @@ SALES = sales_of([(day, 2) for day in range(28)]).with_columns(due_date=pl.col("
 
 def planned(cells, **options):
     items = pl.DataFrame([{"sku": "A"} | cells])
-    return invcore.plan(SALES, items, method="current", **options).row(0, named=True)
+    plan = invcore.plan(SALES, items, method="current", **options)
+    without_checks = pl.col("note").str.replace("^stock lasts[^;]*(; )?", "")
+    return plan.with_columns(without_checks).row(0, named=True)
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,10 @@ from invcore._api.charts import Charts
 from invcore._api.checks import check_call
 from invcore._api.report import write_report
 from invcore._common.display import table_html, table_text
-from invcore._planning import scoring
+from invcore._common.notes import log
+from invcore._planning import reliability, scoring
 from invcore._planning.comparison import Comparison
+from invcore._planning.demand import report_on_past
 from invcore._planning.job import prepared, reopened
 from invcore._planning.methods import (
     DEFAULT_METHOD,
@@ -22,7 +24,7 @@ from invcore._planning.methods import (
     resolve_all,
 )
 from invcore._planning.options import PlanOptions
-from invcore._planning.replays import REFIT, WARMUP, Protocol
+from invcore._planning.replays import REFIT, WARMUP, Protocol, Replay
 from invcore._tables.frames import PolarsSource, TableT, in_memory_like, like, to_polars
 from invcore._tables.sales import FilePath
 
@@ -85,6 +87,7 @@ def backtest(
     check_call(backtest, options, [sales, items], choices, report)
     with prepared(sales, items, fill_rate, options) as job:
         tested = resolve_all(job, choices)
+        report_on_past(job, tested)
         protocol.announce(job, tested)
         comparison = Comparison(job, tested, protocol, levels=levels, traced=report is not None)
         replays = [comparison.replay(method) for method in tested]
@@ -95,12 +98,20 @@ def backtest(
     comparison.open = partial(reopened, job, sales, items, fill_rate)
     for one in replays:
         one.report()
+        for remark in reliability.remarks(one):
+            log.warning(f"{one.method.name}: {remark}")
+
+    reliability.report_unequal_scoring(replays)
 
     def joined(tables: Iterable[pl.DataFrame]) -> Any:
         return like(sales, pl.concat(tables, how="diagonal"))
 
+    def summary(one: Replay) -> pl.DataFrame:
+        margin = pl.lit(reliability.margin(one), pl.Float64)
+        return scoring.summary(one.tallies, baseline).with_columns(fill_rate_margin=margin)
+
     return Backtest(
-        summary=joined(scoring.summary(one.tallies, baseline) for one in replays),
+        summary=joined(map(summary, replays)),
         details=joined(scoring.details(one.tallies) for one in replays),
         levels=joined(one.levels() for one in replays) if levels else _NO_LEVELS,
         charts=Charts(comparison),

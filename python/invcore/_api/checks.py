@@ -9,7 +9,7 @@ from invcore._planning.methods import Levels, MethodChoice
 from invcore._report.page import check_report
 
 #: The options that name input tables.
-_TABLES = ("exclude",)
+_TABLES = ("exclude", "stock_history", "promotions", "kits")
 
 
 def check_call(
@@ -24,4 +24,4 @@ def check_call(
     inputs = [*tables, *(options.get(name) for name in _TABLES)]
     inputs += forecast_sources(options)
     inputs += [method.table for method in methods if isinstance(method, Levels)]
-    check_report(report, [options.get("rejects")], inputs)
+    check_report(report, [options.get("rejects"), options.get("adjustments")], inputs)

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 from invcore import _core
 from invcore._api.checks import check_call
 from invcore._common.arguments import parse_day, whole
+from invcore._planning.demand import Demand, report_stray_lines
 from invcore._planning.forecast import forecast_table
 from invcore._planning.job import prepared
 from invcore._planning.options import SalesOptions
@@ -44,6 +45,13 @@ def forecast(
     check_call(forecast, options, [sales, items])
     shared: Any = options
     with prepared(sales, items, _ANY_TARGET, shared, before) as job:
-        table = forecast_table(job, job.today(before), days)
+        report_stray_lines(job)
+        job, today = job.as_it_stands(), job.today(before)
+        table, demand = (
+            forecast_table(job, today, days),
+            Demand.before(job, job.catalogue.day_of(today)),
+        )
+        demand.report()
+        demand.write()
         job.write_rejects()
     return like(sales, table)

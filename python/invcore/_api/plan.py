@@ -8,10 +8,11 @@ from invcore._api.report import write_report
 from invcore._common.arguments import parse_day
 from invcore._common.errors import InputError, shown
 from invcore._planning.comparison import Comparison
+from invcore._planning.demand import report_stray_lines
 from invcore._planning.job import prepared
 from invcore._planning.methods import DEFAULT_METHOD, Levels, Rule, check_method, resolve_all
 from invcore._planning.options import PlanOptions
-from invcore._planning.plan import plan_table
+from invcore._planning.plan import make_plan
 from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._tables.frames import PolarsSource, TableT, like
 from invcore._tables.sales import FilePath
@@ -74,6 +75,12 @@ def plan(
         fixed_safety_stock: Insurance stock, in place of the computed safety stock.
         fixed_reorder_point: Insurance stock, in place of the computed reorder point.
         exclude: Periods to leave out of fitting: `start`, `end`, and optionally `sku`, `location`.
+        stock_history: `sku`, `location`, `date` and `on_hand` at that day's end. Days with none
+            are not taken for days without demand.
+        promotions: Past and coming ones: `start`, `end`, and optionally `sku`, `location` and
+            `uplift`, a multiple of usual sales.
+        kits: `sku`, `part` and `quantity`. A kit's sales become demand for its parts.
+        adjustments: A file to list every change made to demand in.
         rejects: A file to list the sales rows set aside in.
         seed: For the lead times that a replay draws, where they vary.
         threads: How many to use; all cores by default.
@@ -96,11 +103,12 @@ def plan(
         raise InputError(f"the rule {shown(choice.name)} has no levels to plan. Back-test it")
     check_call(plan, options, [sales, items, open_orders], [choice], report)
     with prepared(sales, items, fill_rate, options, before) as job:
+        report_stray_lines(job)
         (chosen,), today = resolve_all(job, [choice]), job.today(before)
-        table = plan_table(job, chosen, today, open_orders)
+        found = make_plan(job.as_it_stands(), chosen, today, open_orders)
         job.write_rejects()
         if report is not None:
             comparison = Comparison(job, [chosen], Protocol(WARMUP, REFIT), traced=True)
             tested = comparison if job.catalogue.last_day >= WARMUP else None
-            write_report(report, job, chosen.name, tested, (table, today))
-    return like(sales, table)
+            write_report(report, job, chosen.name, tested, found)
+    return like(sales, found.table)

@@ -1,15 +1,18 @@
 """Hands the tables of a plan or a back-test to the report."""
 
-from datetime import date
-
 import polars as pl
 
-from invcore._planning import scoring, statuses
+from invcore._planning import reliability, scoring, statuses
 from invcore._planning.comparison import Comparison
+from invcore._planning.forecast import past_weeks
 from invcore._planning.job import Job
-from invcore._report.content import Evidence, Source, Traces
+from invcore._planning.plan import Plan
+from invcore._report import decisions
+from invcore._report.content import Decisions, Evidence, Source, Traces
 from invcore._report.sales_report import write_sales_report
 from invcore._tables.sales import FilePath
+
+_CHARTED_ITEMS, _CHARTED_WEEKS = 1000, 52
 
 
 def write_report(
@@ -17,7 +20,7 @@ def write_report(
     job: Job,
     method: str,
     comparison: Comparison | None,
-    plan: tuple[pl.DataFrame, date] | None = None,
+    plan: Plan | None = None,
 ) -> None:
     """A plan whose history is too short for a back-test has no comparison."""
     catalogue = job.catalogue
@@ -34,7 +37,23 @@ def write_report(
         has_forecasts=job.forecasts is not None,
         has_exclusions=any(catalogue.calendars),
     )
-    write_sales_report(path, source, None if comparison is None else _evidence(comparison), plan)
+    evidence = None if comparison is None else _evidence(comparison)
+    today = None if plan is None else _decisions(job.as_it_stands(), plan)
+    write_sales_report(path, source, evidence, today)
+
+
+def _decisions(job: Job, plan: Plan) -> Decisions:
+    rows = decisions.with_stakes(plan.table, plan.stakes)
+    items = decisions.foremost(rows, _CHARTED_ITEMS)
+    weeks = past_weeks(job, plan.today, items, _CHARTED_WEEKS)
+    # The coming week shows what the plan rests on, which may be a promotion or a user's forecast.
+    earlier = pl.col("forecast") if job.forecasts is None else None
+    planned = 7 * pl.lit(rows["forecast"]).gather(pl.col("item"))
+    weeks = weeks.with_columns(
+        forecast=pl.when(pl.col("sold").is_null()).then(planned).otherwise(earlier)
+    )
+    in_order = items.to_frame().cast(weeks["item"].dtype)
+    return Decisions(plan.today, rows, in_order.join(weeks, on="item", maintain_order="left_right"))
 
 
 def _evidence(comparison: Comparison) -> Evidence:
@@ -62,4 +81,5 @@ def _evidence(comparison: Comparison) -> Evidence:
         curve_items=curve_items,
         traces=Traces(*subject.traces()),
         chart_limit=protocol.shortlist_length(job),
+        remarks=reliability.remarks(subject),
     )

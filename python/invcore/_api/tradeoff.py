@@ -7,6 +7,7 @@ from typing import Any, Literal, Unpack
 from invcore._api.checks import check_call
 from invcore._common.errors import InputError, shown
 from invcore._planning.curves import curve_of, with_relative_stock
+from invcore._planning.demand import report_on_past
 from invcore._planning.job import prepared
 from invcore._planning.methods import DEFAULT_METHOD, MethodChoice, check_methods, resolve_all
 from invcore._planning.options import PlanOptions
@@ -47,6 +48,7 @@ def tradeoff(
     check_call(tradeoff, options, [sales, items], choices)
     with prepared(sales, items, targets[0], options) as job:
         tested = resolve_all(job, choices)
+        report_on_past(job, tested)
         protocol.announce(job, tested)
         curves = [curve_of(job, method, targets, protocol, known={}) for method in tested]
         job.write_rejects()

@@ -11,6 +11,7 @@ from invcore._cli.delivery import deliver
 from invcore._cli.options import (
     Output,
     Report,
+    demand_options,
     forecast_options,
     forecast_reading_options,
     named_files,
@@ -33,7 +34,7 @@ _METHODS = (
     "first_moment, by_pattern (also named recommended)."
 )
 _DEFAULT_METHOD = "auto"
-_SALES_OPTIONS = (supply_options, policy_options, reading_options, sales_options)
+_SALES_OPTIONS = (supply_options, policy_options, demand_options, reading_options, sales_options)
 _PLANNING_OPTIONS = (*_SALES_OPTIONS, forecast_options, forecast_reading_options)
 
 Sales = Annotated[

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 _INPUT_OPTIONS = (
     "items",
     "exclude",
+    "stock_history",
+    "promotions",
+    "kits",
     "open_orders",
     "history",
     "stock",
@@ -39,8 +42,15 @@ def deliver(
 
     options = dict(shared)
     guard = options.pop("formula_guard")
+    if "totals" in options:
+        order_lines = options.pop("order_lines")
+        if order_lines and options["totals"]:
+            raise InputError("give --totals or --order-lines, not both")
+        options["totals"] = options["totals"] or (False if order_lines else None)
     # The work writes these itself.
-    own = {name: options.pop(name) for name in ("rejects", "report") if name in options}
+    own = {
+        name: options.pop(name) for name in ("rejects", "adjustments", "report") if name in options
+    }
     options["columns"] = column_roles(options.pop("column"))
     inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
     inputs += options.get("forecasts") or []
@@ -56,7 +66,9 @@ def deliver(
             name if name is None or Path(name).suffix else f"{name.rstrip('/')}/"
             for name in outputs
         ]
-    check_outputs([*outputs, own.get("rejects")], inputs, page=own.get("report"))
+    check_outputs(
+        [*outputs, own.get("rejects"), own.get("adjustments")], inputs, page=own.get("report")
+    )
     with staged([*outputs, *own.values()]) as drafts:
         paths = (draft and f"{draft}{'/' * draft.is_dir()}" for draft in drafts[len(outputs) :])
         tables = work(source, **options, **dict(zip(own, paths, strict=True)))

@@ -55,6 +55,7 @@ Report = Annotated[
 ]
 
 _policy = partial(option, panel="Policy")
+_demand = partial(option, panel="Demand")
 _reading = partial(option, panel="Reading files")
 _running = partial(option, panel="Running")
 
@@ -141,6 +142,26 @@ def policy_options(
 ) -> None: ...
 
 
+def demand_options(
+    stock_history: Annotated[
+        str | None,
+        _demand(
+            "sku, location, date and on_hand at that day's end: shows past stock-outs.", "FILE"
+        ),
+    ] = None,
+    promotions: Annotated[
+        str | None,
+        _demand("Past and coming: start, end, and optionally sku, location and uplift.", "FILE"),
+    ] = None,
+    kits: Annotated[
+        str | None, _demand("sku, part, quantity: a kit's sales are demand for its parts.", "FILE")
+    ] = None,
+    adjustments: Annotated[
+        str | None, _demand("List every change made to demand, with its reason.", "FILE")
+    ] = None,
+) -> None: ...
+
+
 def forecast_options(
     forecasts: Annotated[
         list[str] | None,
@@ -171,6 +192,14 @@ def sales_options(
     totals: Annotated[
         bool, _reading("Rows are period totals, not order lines.", None, "--totals")
     ] = False,
+    order_lines: Annotated[
+        bool,
+        _reading("Rows are order lines, though they look like totals.", None, "--order-lines"),
+    ] = False,
+    bulk_lines: Annotated[
+        int | None,
+        _reading("Lines of so many units or more are bought in specially, and set aside.", "UNITS"),
+    ] = None,
     quantity_scale: Annotated[
         float | None,
         _reading("Multiply quantities, then round: 1000 counts kilos in grams.", "FACTOR"),

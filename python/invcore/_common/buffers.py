@@ -28,6 +28,15 @@ class AllocationRows(NamedTuple):
     regions: tuple[Integers, Floats]
 
 
+class PeriodBuffers(NamedTuple):
+    """The periods of totals, which leave no gaps."""
+
+    #: The first day of each, and then the day after the last.
+    bounds: NDArray[np.int32]
+    #: By period: the file lists totals of 0, so a missing row means that nothing is known.
+    lists_zeros: NDArray[np.bool_]
+
+
 class SalesBuffers(NamedTuple):
     sku_offsets: Integers
     item_offsets: Integers
@@ -35,8 +44,8 @@ class SalesBuffers(NamedTuple):
     quantities: NDArray[np.uint32]
     #: Days until each line is due. Empty where due dates are not used.
     windows: NDArray[np.uint16]
-    #: The days that have totals, in order. None for order lines.
-    period_days: NDArray[np.int32] | None
+    #: None for order lines.
+    periods: PeriodBuffers | None
     calendars: list[list[tuple[int, int]]]
     calendar_of_item: NDArray[np.uint32]
 

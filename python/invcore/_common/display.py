@@ -14,16 +14,21 @@ _SHOWN_ROWS = 30
 _DECIMALS = {"p_value": 3, "relative_stock": 2}
 _FINE = re.compile(r"(shipping_cost|spillover_cost|whiplash|balance).*")
 _SHARES = re.compile(
-    r".*(fill_rate|_share|on_target|_cut|_cut_low|_cut_high|_chance)|score|load_factor"
+    r".*(fill_rate|_share|on_target|_cut|_cut_low|_cut_high|_chance|_rate_margin)|score|load_factor"
 )
 #: Left to the files when the screen is narrow, the least needed first.
 _DISPENSABLE = (
     "shipping_cost_low shipping_cost_high spillover_cost_low spillover_cost_high whiplash_low "
     "whiplash_high cost_cut_low cost_cut_high demand_sd base_stock load_factor "
     "units_served units_demanded units_wasted position max min items p_value "
-    "non_stationary_locations pattern safety_stock target_fill_rate item_fill_rate note "
+    "supplier fill_rate_margin non_stationary_locations pattern safety_stock target_fill_rate "
+    "days_of_cover description item_fill_rate note forecast order_value "
     "unsellable_share stock_value line_fill_rate"
 )
+
+
+def is_share(column: str) -> bool:
+    return _SHARES.fullmatch(column) is not None
 
 
 def harmless(text: str) -> str:
@@ -91,7 +96,7 @@ def table_html(table: "pl.DataFrame") -> str:
 def cell_text(column: str, value: object) -> str:
     if isinstance(value, float):
         decimals = _DECIMALS.get(column, 3 if _FINE.fullmatch(column) else int(abs(value) < 1000))
-        return f"{value:.1%}" if _SHARES.fullmatch(column) else f"{value:,.{decimals}f}"
+        return f"{value:.1%}" if is_share(column) else f"{value:,.{decimals}f}"
     if isinstance(value, int) and not isinstance(value, bool):
         return f"{value:,}"
     return "" if value is None else harmless(str(value))

@@ -39,3 +39,7 @@ def nearest(word: str, choices: Sequence[str]) -> str:
     """A sentence to end a message with, if one of the choices is close to the word."""
     close = get_close_matches(word, choices, n=1)
     return f". Did you mean {close[0]!r}?" if close else ""
+
+
+def item_name(sku: str, location: str) -> str:
+    return shown(sku) + f" at {shown(location)}" * bool(location)

@@ -15,6 +15,8 @@ def option(name: str, value: object = None) -> str:
     """`date_order='dmy'`, or `--date-order dmy`. With no value, the name alone."""
     if not AS_FLAGS.get():
         return f"{name}={'' if value is None else repr(value)}"
+    if (name, value) == ("totals", False):
+        return "--order-lines"
     flag = f"--{name.replace('_', '-')}"
     return flag if value is None or value is True else f"{flag} {value}"
 

@@ -146,6 +146,7 @@ def _with_demand(
 def _with_cover(rows: pl.DataFrame, orders: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows with their `net` stock and `position`, and the open orders that count as cover."""
     rows, arrivals = split_by_cover(rows, orders, KEYS)
+    arrivals = arrivals.with_columns(pl.col("day").clip(0))
     net = pl.col("on_hand") - pl.col("backorders").fill_null(0)
     places = rows.select(*KEYS, place=pl.int_range(pl.len()).over("sku"))
     return rows.with_columns(net=net, position=net + pl.col("cover")), arrivals.join(
@@ -216,6 +217,12 @@ def _table(network: Network, found: pl.DataFrame, policy: str) -> pl.DataFrame:
     notes = [
         pl.col("status").replace_strict(_NOTES, default=None),
         late_note(),
+        pl.when(pl.col("lapsed") > 0).then(
+            pl.format(
+                "{} on order are too long overdue to count as cover",
+                pl.col("lapsed").cast(pl.Int64),
+            )
+        ),
     ]
     order = pl.col("order_now").cast(pl.Int64)
     return found.select(

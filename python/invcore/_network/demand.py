@@ -5,20 +5,19 @@ from datetime import date
 from functools import partial
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from invcore import _core
 from invcore._common.arguments import Run
 from invcore._common.errors import InputError, counted, listed
 from invcore._common.notes import log
-from invcore._common.spelling import option
 from invcore._network.layout import Network
 from invcore._network.reading import numbers_of, required
 from invcore._network.site_tables import SKU_SETTINGS
 from invcore._partitions.all_reduce import on_catalogue
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.shards import arrange
+from invcore._partitions.timeline import with_totals_recognised
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import open_sales
 from invcore._tables.side_tables import load_rows
@@ -86,17 +85,16 @@ def fitted_demand(
     sales = open_sales(source, options | {"columns": chosen}, due_dates=False).load()
     if today is not None:
         sales = sales.before(today)
-    catalogue = Catalogue.of(arrange(sales))
-    if len(days := catalogue.sold.days) > 3 and np.diff(days).min() >= 7:
-        log.warning(
-            f"{sales.name}: these look like weekly or monthly totals. Each is taken as sold on one "
-            f"day, which overstates safety stock; give {option('demand')} instead"
-        )
+    catalogue = Catalogue.of(with_totals_recognised(arrange(sales)), as_of=today)
     day = catalogue.day_of_plan(today, sales.name)
     skus = catalogue.items.select("sku").join(covers, on="sku", how="left", maintain_order="left")
-    spans = skus.select(pl.col("cover").fill_null(covers["cover"].median()))
-    found = on_catalogue(catalogue, spans, {}, partial(_core.forecast, day), run)
-    totals = pl.DataFrame(found).with_columns(skus["sku"])
+    # The forecast depends on no term of an item but its cover period.
+    cover = pl.col("cover").fill_null(covers["cover"].median())
+    terms = skus.select(
+        review_period=cover, lead_time=0, moq=1, ioq=1, policy=0, shortage=0, lines=0
+    )
+    found = on_catalogue(catalogue, terms, {}, partial(_core.forecast, day, 0), run)
+    totals = skus.select("sku", demand_mean=found["demand_mean"], demand_sd=found["demand_sd"])
     return Demand(
         sales.name,
         totals,

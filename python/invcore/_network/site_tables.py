@@ -121,7 +121,10 @@ def open_orders_of(
             f"{counted(undated, 'open order')} with no due_date, expected in half a lead time"
         )
     if overdue := int((orders["day"] < 0).sum()):
-        log.warning(f"{counted(overdue, 'open order')} overdue on {today}, and expected at once")
+        log.warning(
+            f"{counted(overdue, 'open order')} overdue on {today}; unless long overdue, "
+            f"expected at once"
+        )
     halfway = (pl.col("lead_time") / 2).ceil()
     orders = orders.join(stock.select(*KEYS, "lead_time"), on=KEYS)
-    return orders.select(*KEYS, "units", pl.col("day").fill_null(halfway).clip(0))
+    return orders.select(*KEYS, "units", pl.col("day").fill_null(halfway))

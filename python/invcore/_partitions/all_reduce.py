@@ -14,7 +14,7 @@ import polars as pl
 
 from invcore import _core
 from invcore._common.arguments import Run
-from invcore._common.buffers import Arguments, Floats, Integers, Partition, SalesBuffers, offsets
+from invcore._common.buffers import Arguments, Floats, Integers, Partition, offsets
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.shards import Layout, Shard
 
@@ -110,14 +110,18 @@ def _as_one_part(inputs: _Inputs) -> list[_Inputs]:
 def _on_shard(
     shard: Shard, inputs: _Inputs, kernel: Kernel, run: Run, known: list[bytes] | None
 ) -> Table:
-    sales = SalesBuffers(*map(_aligned, inputs.layout.buffers(shard)))
-    return kernel(Partition(sales, *_aligned((inputs.settings, inputs.tables))), run, known)
+    tables, (days, kinds, values) = dict(inputs.tables), shard.marks
+    if len(days):
+        columns = {"day": days - inputs.layout.origin, "kind": kinds, "value": values}
+        tables["marks"] = inputs.layout.mark_offsets, as_arguments(pl.DataFrame(columns))
+    partition = Partition(inputs.layout.buffers(shard), inputs.settings, tables)
+    return kernel(_aligned(partition), run, known)
 
 
 def _aligned(value: Any) -> Any:
     """An array that came over the network may start at any byte."""
     if isinstance(value, tuple):
-        return tuple(map(_aligned, value))
+        return getattr(value, "_make", tuple)(map(_aligned, value))
     if isinstance(value, dict):
         return {name: _aligned(one) for name, one in value.items()}
     return np.require(value, requirements=["C", "A"]) if isinstance(value, np.ndarray) else value

@@ -16,7 +16,8 @@ import polars as pl
 from invcore._common.errors import InputError
 from invcore._common.notes import captured, log
 from invcore._partitions.engines import Engine
-from invcore._partitions.shards import Shard, Sold, arrange, shard_of
+from invcore._partitions.shards import Shard, Sold, arrange, rows_by_day, shard_of, summed_by_day
+from invcore._partitions.timeline import with_totals_recognised
 from invcore._tables import dates, set_aside
 from invcore._tables.cells import Cells
 from invcore._tables.cleaning import Cleaned, clean
@@ -67,17 +68,22 @@ class _Summary:
     #: Without its lines.
     cleaned: Cleaned
     items: pl.DataFrame
-    days: Any
+    by_day: pl.DataFrame
     later_lines: int
     notes: list[tuple[int, str]]
 
 
 def read_sold(source: Any, request: Request, engine: Engine) -> Sold:
     """In memory, unless it is large and Parquet, a cluster is used, or partitions are asked for."""
+    sold = _read(source, request, engine)
+    return sold if request.options.get("totals") is False else with_totals_recognised(sold)
+
+
+def _read(source: Any, request: Request, engine: Engine) -> Sold:
     sample = _first_rows(source) if is_dask(source) else source
     opened = open_sales(sample, request.options, due_dates=request.due_dates)
     if is_dask(source) and opened.lengthened is not None:
-        return read_sold(source.compute(), request, engine)
+        return _read(source.compute(), request, engine)
     lazy = None if opened.lengthened else opened.table.lazy
     large = (
         is_path(source) and lazy is not None and _height(opened.table.name, lazy) > PARTITION_LINES
@@ -175,8 +181,14 @@ def _shuffled(
         check_cut(sales.name, before, first, sum(one.later_lines for one in summaries))
     if engine.remote and items.select("sku", "shard").n_unique() > items["sku"].n_unique():
         raise InputError("the workers dealt out SKUs differently. Give them one version of Polars")
-    days = np.unique(np.concatenate([one.days for one in summaries]))
-    return Sold(sales, days, "due_date" in reader.columns, engine, shards)
+    sales = replace(sales, goes_on=any(one.later_lines for one in summaries))
+    return Sold(
+        sales,
+        summed_by_day([one.by_day for one in summaries]),
+        "due_date" in reader.columns,
+        engine,
+        shards,
+    )
 
 
 def _same(value: Any) -> Any:
@@ -223,10 +235,13 @@ def _clean(
         cleaned = clean(reader.cells(frame), is_wide=reader.is_wide, sound_days=sound_days)
     lines, before = cleaned.lines, reader.request.before
     earlier = lines if before is None else lines.filter(pl.col("date").cast(pl.Date) < before)
-    shard, items, days = shard_of(earlier)
+    marks = cleaned.marks if before is None else cleaned.marks.filter(pl.col("date") < before)
+    shard, items = shard_of(earlier, marks)
     rejects = cleaned.rejects if reader.request.rejects else cleaned.rejects.clear()
-    brief = replace(cleaned, lines=lines.clear(), rejects=rejects)
-    return shard, _Summary(brief, items, days, lines.height - earlier.height, notes)
+    brief = replace(cleaned, lines=lines.clear(), rejects=rejects, marks=marks.clear())
+    return shard, _Summary(
+        brief, items, rows_by_day(shard, items, marks), lines.height - earlier.height, notes
+    )
 
 
 def _relay(notes: Iterable[tuple[int, str]]) -> None:

@@ -45,10 +45,19 @@ def forecasts_by_item(
         tables.append(table.with_frame(_with_items(table, catalogue.items)))
     # One table may show the length and the dating of periods where another does not.
     period = next((table.period for table in tables if table.period), None)
+    for table in (table for table in tables if period is None):
+        log.warning(
+            f"{table.name}: with one date for each item and no cutoff, the length of a period is "
+            f"not shown. It is taken as {counted(catalogue.timeline.period, 'day')}, as in the "
+            "sales; to say otherwise, add a cutoff one period before the date"
+        )
+    period = period or (
+        (1, "month") if catalogue.timeline.period > 28 else (catalogue.timeline.period, "day")
+    )
     tables = [table.with_period(table.period or period) for table in tables]
     ends = options.get("period_ends") or any(_dated_by_ends(one, catalogue, run) for one in tables)
     rows = pl.concat((table.spans(bool(ends)).frame for table in tables), how="diagonal")
-    day = pl.col("cutoff", "start", "end").cast(pl.Int64) - int(catalogue.sold.days[0])
+    day = pl.col("cutoff", "start", "end").cast(pl.Int64) - catalogue.timeline.origin
     return (
         rows.drop_nulls("forecast")
         .with_columns(day.clip(-_FARTHEST_DAY, _FARTHEST_DAY))
@@ -69,7 +78,9 @@ def as_known(rows: pl.DataFrame, plan_day: int | None) -> pl.DataFrame:
     if plan_day is None:
         return rows.drop_nulls("known_from")
     usable = rows.with_columns(pl.col("known_from").fill_null(plan_day))
-    return usable.filter(pl.col("known_from") <= plan_day)
+    usable = usable.filter(pl.col("known_from") <= plan_day)
+    # Past forecasts that have no coming ones to calibrate would only disturb the built-in ones.
+    return usable if (usable["end"] > plan_day).any() else usable.clear()
 
 
 def _with_items(table: ForecastRows, items: pl.DataFrame) -> pl.DataFrame:
@@ -111,7 +122,7 @@ def _dated_by_ends(table: ForecastRows, catalogue: Catalogue, run: Runner) -> bo
         return False
     if "actual" not in table.frame.columns:
         return table.period[0] == _WEEK and _ends_the_coming_week(table, catalogue)
-    days, start = table.period[0], pl.col("date").cast(pl.Int64) - int(catalogue.sold.days[0])
+    days, start = table.period[0], pl.col("date").cast(pl.Int64) - catalogue.timeline.origin
     rows = table.frame.select("item", "actual", day=start).drop_nulls().unique().sort(pl.all())
     rows = rows.filter(pl.col("day").is_between(days - 1, catalogue.last_day + 1 - days))
     if days == 1 or rows.is_empty():
@@ -124,9 +135,8 @@ def _ends_the_coming_week(table: ForecastRows, catalogue: Catalogue) -> bool:
     """Whether the first date is a Sunday that lies a week after daily sales ended, give or take
     the weekend. As a first day, it would leave the coming week without a forecast."""
     first = table.frame.select(pl.min("date").cast(pl.Date)).item()
-    daily = bool((np.diff(catalogue.sold.days) < _WEEK).any())
-    gap = catalogue.day_of(first) - catalogue.last_day
-    return daily and first.isoweekday() == 7 and _WEEK <= gap <= _WEEK + 2
+    gap = catalogue.day_of(first) - catalogue.timeline.last_row
+    return catalogue.timeline.period == 1 and first.isoweekday() == 7 and _WEEK <= gap <= _WEEK + 2
 
 
 def _differences(days: int, partition: Partition, *_: object) -> Table:
@@ -151,12 +161,12 @@ def report_use(method: str, noun: str, total: int, used: int, uncalibrated: int)
     if not used:
         log.warning(
             f"{method}: no {noun} rests on your forecasts, so they are uncalibrated and untested. "
-            "A row is used only once its cutoff's period has ended, and one with no cutoff only "
-            "in a plan. The built-in forecast stands in"
+            "A row must have a number, lie within a cover period, and have as its cutoff a period "
+            "that had ended; one with no cutoff serves only a plan. The built-in forecast stands in"
         )
         return
-    rest = "; the others on the built-in one" * (used < total)
-    log.info(f"{method}: {used:,} of {counted(total, noun)} rest on your forecasts{rest}")
+    rest = ", and the built-in one for the rest" * (used < total)
+    log.info(f"{method}: your forecasts are used for {used:,} of {counted(total, noun)}{rest}")
     if uncalibrated == used:
         log.warning(
             f"{method}: your forecasts are uncalibrated, having no past cutoffs to measure their "

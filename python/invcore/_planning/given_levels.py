@@ -40,7 +40,8 @@ def _without_repeats(table: SideTable, rows: pl.DataFrame) -> pl.DataFrame:
     if (clashing := rows.filter(~pl.struct(*KEYS, "date").is_first_distinct())).height:
         raise InputError(
             f"{table.name}, row {clashing['row'][0]}: {shown(clashing['sku'][0])} has two "
-            "different levels for one date. If the table holds several methods, keep those of one"
+            "different levels for one date. Does the table lack a date or a location column, or "
+            "hold several methods?"
         )
     return rows
 

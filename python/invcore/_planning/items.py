@@ -14,6 +14,7 @@ from invcore._partitions.catalogue import seeds_by_key
 from invcore._planning import settings as item_settings
 from invcore._planning.options import PlanOptions, item_defaults
 from invcore._planning.policies import POLICIES, Policy, foreign_settings, without_aliases
+from invcore._tables.headers import NO_COLUMN
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import check_options
 from invcore._tables.side_tables import SideTable, read_items
@@ -65,7 +66,8 @@ class ItemOptions:
         return without_aliases(table, self.policy)
 
     def resolve(self, known: KnownItems, table: SideTable | None) -> Items:
-        settings = item_settings.resolve(known, table, self.defaults)
+        pooled = (self.options.get("columns") or {}).get("location", "").lower() == NO_COLUMN
+        settings = item_settings.resolve(known, table, self.defaults, pooled=pooled)
         if (settings["lead_time_sd"] > 0).any():
             settings = settings.with_columns(seeds_by_key(settings.select(KEYS), self.seed))
         columns = frozenset(table.frame.columns if table else ())

@@ -17,16 +17,19 @@ from invcore._common.spelling import column_option
 from invcore._partitions.all_reduce import Kernel, Table, on_catalogue
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.engines import Engine, engine_for
+from invcore._partitions.handing_on import handed_on
 from invcore._partitions.reading import Request, read_sold
+from invcore._planning.facts import demand_settings, fact_tables
 from invcore._planning.given_forecasts import forecast_sources, forecasts_by_item
 from invcore._planning.items import ItemOptions, Items
+from invcore._planning.life_cycle import life_cycle_of
 from invcore._planning.options import PlanOptions
 from invcore._planning.policies import ORDER_WINDOW, Policy
 from invcore._tables.frames import is_dask
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import SalesLines
-from invcore._tables.side_tables import read_exclusions
+from invcore._tables.side_tables import SideTable, kits_among, read_exclusions, read_kits
 
 #: A period's total is no order line, so it can be served in part.
 _SPLIT_LINES = pl.lit(_core.LINES.index("split"), pl.Float64)
@@ -37,6 +40,8 @@ class Job(Items):
     """Items with their order lines. `settings` and `catalogue` list them in the same order."""
 
     catalogue: Catalogue
+    #: The stock history and the promotions, as `fact_tables` gives them.
+    facts: Mapping[str, pl.DataFrame]
     #: The user's own, as `forecasts_by_item` gives them.
     forecasts: pl.DataFrame | None = None
 
@@ -46,8 +51,14 @@ class Job(Items):
         return self.catalogue.sold.sales
 
     def today(self, as_of: date | None) -> date:
-        """The day of a plan."""
-        return self.catalogue.date_of(self.catalogue.day_of_plan(as_of, self.sales.name))
+        """The day of a plan, which it tells the user."""
+        today = self.catalogue.date_of(self.catalogue.day_of_plan(as_of, self.sales.name))
+        log.info(f"the planning day is {today}" + ", the first after the sales" * (as_of is None))
+        return today
+
+    def as_it_stands(self) -> "Job":
+        """For a plan, which unlike a back-test may know that a shelf is empty today."""
+        return self.with_settings(shelf_is_empty=(pl.col("on_hand") <= 0).cast(pl.Int8))
 
     def run(
         self,
@@ -113,16 +124,36 @@ def prepare(
             f"recognised. Name it with {column_option('due_date')}"
         )
     known = KnownItems.of(sold.sales.name, sold.sales.frame)
-    resolved = asked.resolve(known, asked.read_table(items, known))
-    if sold.sales.totals:
-        resolved = resolved.with_settings(lines=_SPLIT_LINES)
-    catalogue = Catalogue.of(sold, resolved.settings.select(KEYS))
+    table = asked.read_table(items, known)
+    life_cycle = life_cycle_of(known, table, _kit_tables(table, known, options))
+    if (links := life_cycle.links()).height:
+        sold = handed_on(sold, links, table.frame.select(KEYS) if table else known.keys.clear())
+        known = KnownItems.of(sold.sales.name, sold.sales.frame)
+    resolved = asked.resolve(known, table)
+    catalogue = Catalogue.of(sold, resolved.settings.select(KEYS), before)
     if (exclude := options.get("exclude")) is not None:
         catalogue = _excluding(catalogue, exclude, known, options)
-    job = Job(**vars(resolved), catalogue=catalogue)
+    facts = fact_tables(resolved, catalogue)
+    lines = {"lines": _SPLIT_LINES} if sold.sales.totals else {}
+    resolved = resolved.with_settings(
+        **life_cycle.columns(), **demand_settings(catalogue, facts), **lines
+    )
+    if resolved.settings["in_step_with_periods"].min() == 1:
+        # Every total is replayed on its first day, so the last of those is the last day.
+        catalogue = replace(catalogue, last_day=catalogue.timeline.last_row)
+    job = Job(**vars(resolved), catalogue=catalogue, facts=facts)
     if not forecast_sources(options):
         return job
     return replace(job, forecasts=forecasts_by_item(catalogue, known, options, job.run))
+
+
+def _kit_tables(
+    items: SideTable | None, known: KnownItems, options: PlanOptions
+) -> list[SideTable]:
+    tables = [kits_among(items)] if items and "components" in items.frame.columns else []
+    if (source := options.get("kits")) is not None:
+        tables.append(read_kits(source, known, options))
+    return tables
 
 
 def _excluding(

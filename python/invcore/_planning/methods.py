@@ -90,9 +90,11 @@ class Method:
 
     def tables(self, job: Job, plan_day: int | None = None) -> dict[str, pl.DataFrame]:
         """What its kernel reads besides sales and settings, in a plan or else in a back-test."""
-        if job.forecasts is not None and self.uses_forecasts(job):
-            return {"forecasts": as_known(job.forecasts, plan_day)}
-        return {} if self.levels is None else {"levels": self.levels}
+        if self.kind not in CALIBRATED:
+            return {} if self.levels is None else {"levels": self.levels}
+        if job.forecasts is None or (known := as_known(job.forecasts, plan_day)).is_empty():
+            return dict(job.facts)
+        return {**job.facts, "forecasts": known}
 
 
 def check_methods(methods: object) -> list[MethodChoice]:
@@ -138,6 +140,12 @@ def resolve_all(job: Job, choices: Iterable[MethodChoice]) -> list[Method]:
             )
         for name in others:
             log.info(f"{name}: makes no use of your forecasts")
+    fitted = [one.name for one in methods if one.has_target and one.kind not in CALIBRATED]
+    if fitted and job.facts:
+        unused = " or ".join(map(option, job.facts))
+        log.warning(
+            f"{', '.join(fitted)}: fitted on the sales as recorded, with no use of {unused}"
+        )
     return methods
 
 

@@ -34,6 +34,10 @@ class SalesOptions(ForecastOptions, total=False):
     fixed_safety_stock: float | None
     fixed_reorder_point: int | None
     exclude: Any
+    stock_history: Any
+    promotions: Any
+    kits: Any
+    adjustments: FilePath | None
     rejects: FilePath | None
     seed: int
     progress: bool

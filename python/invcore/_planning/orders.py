@@ -9,22 +9,26 @@ import polars as pl
 
 from invcore import _core
 from invcore._common.buffers import Partition
-from invcore._common.errors import InputError, counted, listed
+from invcore._common.errors import InputError, counted
 from invcore._common.notes import log
 from invcore._partitions.all_reduce import Table, as_arguments
 from invcore._planning.cover import late_note, split_by_cover, within_cover
 from invcore._planning.items import Items
 from invcore._planning.job import Job
+from invcore._planning.matching import for_one_item
 from invcore._planning.policies import ORDER_WINDOW
-from invcore._planning.settings import refuse_without_location
 from invcore._tables.keys import KEYS
 from invcore._tables.side_tables import read_open_orders
+
+ORDER_COLUMNS = ("order_now", "min", "max", "position", "committed")
 
 
 def order_columns(
     items: Items, plan: pl.DataFrame, open_orders: Any, today: date
 ) -> pl.DataFrame | None:
-    """Each item's `order_now`, `min`, `max`, `position` and `note`. None with no stock given."""
+    """Each item's `ORDER_COLUMNS` and `note`; and what its checks rest on: `net_stock`,
+    `days_to_delivery`, the units on order that have `lapsed`, and `overdue_since`.
+    None with no stock given."""
     if "on_hand" not in items.columns:
         if open_orders is not None:
             raise InputError("open orders need an items table with an on_hand column")
@@ -36,28 +40,75 @@ def order_columns(
         [_committed(items, today)] if isinstance(items, Job) and policy is ORDER_WINDOW else []
     )
     owed = pl.sum_horizontal("backorders", *committed)
+    is_expired = (pl.col("days_since_delivery") >= pl.col("shelf_life")).fill_null(False)
+    expired = pl.when(is_expired).then(pl.col("on_hand").clip(0)).otherwise(0)
     stock = _with_cover(items, open_orders, today).with_columns(
         *plan.select("reorder_point", *policy.parameters),
-        position=pl.col("on_hand") + pl.col("cover") - owed,
-        on_order=pl.col("cover"),
+        expired=expired,
+        net_stock=pl.col("on_hand") - expired - owed,
+    )
+    stock = _with_predecessors(stock).with_columns(
+        position=pl.col("net_stock") + pl.col("cover"), on_order=pl.col("cover")
     )
     orders = _core.orders(as_arguments(items.under(policy, stock)))
     untimed = pl.col("days_since_delivery").is_null() & (
         pl.col("on_hand") > pl.col("reorder_point")
     )
     notes = [
-        pl.when(pl.col("on_hand").is_null()).then(pl.lit("no on_hand given, so no order")),
+        pl.when(pl.col("position").is_null()).then(pl.lit("no on_hand given, so no order")),
         pl.when(pl.col("on_hand") < 0).then(pl.lit("negative stock on hand counts as owed")),
         late_note(),
+        pl.when(pl.col("expired") > 0).then(
+            pl.format(
+                "the {} on hand are past their shelf life, so not cover",
+                pl.col("expired").cast(pl.Int64),
+            )
+        ),
+        pl.when(pl.col("inherited") != 0).then(
+            pl.format(
+                "its position counts {} of the item that it replaces",
+                pl.col("inherited").cast(pl.Int64),
+            )
+        ),
         pl.when(untimed, pl.col("timer").is_not_null(), pl.col("on_order") == 0).then(
             pl.lit("no days_since_delivery given, so the timer was not checked")
         ),
     ]
-    return stock.select(
-        *pl.DataFrame(orders, nan_to_null=True).cast(pl.Int64),
-        position=pl.col("position").cast(pl.Int64),
-        **{units.name: units for units in committed},
+    # What is left of a retired item is not made up, even where it is owed.
+    retired = pl.col("is_retired") if "is_retired" in stock.columns else pl.lit(False)
+    none_bought = {
+        "order_now": 0 * pl.col("position"),
+        "min": (pl.col("position") - 1).clip(upper_bound=-1),
+        "max": pl.lit(0),
+    }
+    return stock.with_columns(*pl.DataFrame(orders, nan_to_null=True)).select(
+        *(
+            pl.when(retired).then(value).otherwise(name).cast(pl.Int64).alias(name)
+            for name, value in none_bought.items()
+        ),
+        pl.col("position").cast(pl.Int64),
+        *committed,
+        "net_stock",
+        "lapsed",
+        "overdue_since",
+        days_to_delivery=pl.min_horizontal("first_due", "lead_time"),
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
+    )
+
+
+def _with_predecessors(stock: pl.DataFrame) -> pl.DataFrame:
+    """Adds the stock and open orders of replaced items to those of their successors."""
+    if "successor" not in stock.columns:
+        return stock.with_columns(inherited=0)
+    old = stock.drop_nulls(["successor", "net_stock"]).group_by("successor", "location")
+    sums = old.agg(old_stock=pl.sum("net_stock"), old_cover=pl.sum("cover")).rename(
+        {"successor": "sku"}
+    )
+    old_stock, old_cover = pl.col("old_stock"), pl.col("old_cover").fill_null(0)
+    return stock.join(sums, on=KEYS, how="left", maintain_order="left").with_columns(
+        net_stock=pl.coalesce(pl.col("net_stock") + old_stock, "net_stock", old_stock),
+        cover=pl.col("cover") + old_cover,
+        inherited=(old_stock + old_cover).fill_null(0),
     )
 
 
@@ -84,32 +135,29 @@ def _with_cover(items: Items, open_orders: Any, today: date) -> pl.DataFrame:
         "item", units="on_order", due_date=pl.col("due_date").cast(pl.Int32).cast(pl.Date)
     )
     if open_orders is not None:
-        lines = _order_lines(items, settings.select("item", *KEYS), open_orders)
+        table = read_open_orders(open_orders, items.known, items.options)
+        lines = for_one_item(table, settings, "an open order").select(
+            "item", units="quantity", due_date="due_date"
+        )
         totals = orders.join(lines.group_by("item").agg(listed=pl.sum("units")), on="item")
         if differing := totals.filter(pl.col("units") != pl.col("listed")).height:
             log.warning(
                 f"the open orders replace a different on_order for {counted(differing, 'item')}"
             )
         orders = pl.concat([orders.join(lines, on="item", how="anti"), lines])
-    if overdue := orders.filter(pl.col("due_date") < today, pl.col("units") > 0).height:
-        log.warning(f"{counted(overdue, 'open order')} overdue, and counted as cover all the same")
-    orders = orders.with_columns(day=(pl.col("due_date") - today).dt.total_days())
-    return split_by_cover(settings, orders, ["item"])[0]
-
-
-def _order_lines(items: Items, keys: pl.DataFrame, source: Any) -> pl.DataFrame:
-    table = read_open_orders(source, items.known, items.options)
-    refuse_without_location(keys, table.name, table.frame, "an open order")
-    only_place = keys.unique("sku", keep="none").select("sku", only_location="location")
-    lines = (
-        table.frame.join(only_place, on="sku", how="left")
-        .with_columns(pl.col("location").fill_null(pl.col("only_location")))
-        .join(keys, on=KEYS, how="left")
-        .sort("row")
+    orders = orders.filter(pl.col("units") > 0).with_columns(
+        day=(pl.col("due_date") - today).dt.total_days()
     )
-    if (unmatched := lines.filter(pl.col("item").is_null())).height:
+    settings, counting = split_by_cover(settings, orders, ["item"])
+    overdue = orders.filter(pl.col("day") < 0)
+    if still_counted := counting.filter(pl.col("day") < 0).height:
         log.warning(
-            f"{table.name}: {counted(unmatched.height, 'row')} unmatched by any item: "
-            f"{listed(unmatched['sku'])}"
+            f"{counted(still_counted, 'open order')} overdue, and counted as cover all the same"
         )
-    return lines.drop_nulls("item").select("item", units="quantity", due_date="due_date")
+    if lapsed := overdue.height - still_counted:
+        log.warning(f"{counted(lapsed, 'open order')} long overdue, and not counted as cover")
+    # An order that is overdue, or has no date, may come any day.
+    first_due = counting.group_by("item").agg(first_due=pl.col("day").fill_null(0).clip(0).min())
+    for dates in (first_due, overdue.group_by("item").agg(overdue_since=pl.min("due_date"))):
+        settings = settings.join(dates, on="item", how="left", maintain_order="left")
+    return settings

@@ -1,5 +1,6 @@
-"""A reorder point for every item."""
+"""A reorder point for every item, with today's order and what to check."""
 
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from typing import Any
@@ -8,33 +9,100 @@ import numpy as np
 import polars as pl
 
 from invcore import _core
-from invcore._common.errors import InputError, shown
+from invcore._common.errors import InputError, counted, shown
+from invcore._common.notes import log
 from invcore._partitions.all_reduce import as_arguments
 from invcore._planning import statuses
+from invcore._planning.checks import check_columns, excess_units, short_units
+from invcore._planning.demand import Demand
 from invcore._planning.given_forecasts import report_use
 from invcore._planning.job import Job
 from invcore._planning.methods import CALIBRATED, Method
-from invcore._planning.orders import order_columns
+from invcore._planning.orders import ORDER_COLUMNS, order_columns
 from invcore._planning.patterns import pattern_names
 from invcore._planning.policies import named_parameters
+from invcore._tables.keys import KEYS
+
+#: Such an item is bought no more, whatever the method.
+_IS_RETIRED = (
+    (pl.col("discontinued") > 0).fill_null(False)
+    | pl.col("successor").is_not_null()
+    | pl.col("is_kit")
+)
 
 
-def plan_table(job: Job, method: Method, today: date, open_orders: Any) -> pl.DataFrame:
-    """One row per item, with today's order where its stock is known."""
+@dataclass(frozen=True)
+class Plan:
+    today: date
+    table: pl.DataFrame
+    #: For the report, by item: `unit_cost`, and the units that are in `excess` or will go `short`.
+    stakes: pl.DataFrame
+
+
+def make_plan(job: Job, method: Method, today: date, open_orders: Any) -> Plan:
     if method.policy is not job.policy:
         raise InputError(
             f"the method {shown(method.name)} gives the policy 'reorder' here, not "
             f"{job.policy.name!r}. Use auto, pooled or exact"
         )
-    table = _levels(job, method, job.catalogue.day_of(today))
-    if (orders := order_columns(job, table, open_orders, today)) is not None:
-        notes = pl.concat_str("note", orders["note"], separator="; ", ignore_nulls=True)
-        table = table.with_columns(notes, *orders.drop("note"))
+    job, day = job.with_settings(is_retired=_IS_RETIRED), job.catalogue.day_of(today)
+    demand, adjusted = Demand.before(job, day), method.kind in CALIBRATED
+    levels = _levels(job, method, day, demand.items["sold_out_since"].is_not_null())
+    stock = order_columns(job, levels, open_orders, today)
+    rows = job.settings.select(
+        "moq", "shelf_life", "unit_cost", "is_retired", "successor", "is_at_a_shop"
+    ).hstack(levels)
+    if stock is not None:
+        rows = rows.hstack(stock.rename({"note": "stock_note"}))
+    checks = check_columns(rows, demand, today, adjusted=adjusted)
+    table = _table(job, rows.with_columns(checks["check"], check_note=checks["note"]))
+    if adjusted:
+        demand.report()
+    demand.write()
     statuses.report(method.name, table["status"])
-    return job.policy.with_aliases(table.with_columns(pl.col("note").fill_null("")))
+    _report_checks(table["check"])
+    if stock is None:
+        return Plan(today, table, rows.select("unit_cost", excess=0, short=0))
+    return Plan(today, table, rows.select("unit_cost", excess=excess_units(), short=short_units()))
 
 
-def _levels(job: Job, method: Method, day: int) -> pl.DataFrame:
+def _table(job: Job, rows: pl.DataFrame) -> pl.DataFrame:
+    has_stock = "position" in rows.columns
+    position, order = (
+        pl.col(name) if has_stock else pl.lit(None, pl.Int64) for name in ("position", "order_now")
+    )
+    notes = ["check_note", "note", *["stock_note"] * has_stock]
+    table = rows.select(
+        *KEYS,
+        "pattern",
+        "method",
+        "reorder_point",
+        *job.policy.parameters,
+        "safety_stock",
+        "target_fill_rate",
+        "fill_rate",
+        "mean_stock",
+        *job.policy.measures,
+        "status",
+        pl.concat_str(notes, separator="; ", ignore_nulls=True).alias("note"),
+        *(name for name in ORDER_COLUMNS if name in rows.columns),
+        "forecast",
+        days_of_cover=pl.when(pl.col("forecast") > 0).then(position / pl.col("forecast")),
+        order_value=order * pl.col("unit_cost"),
+        check="check",
+        **{name: job.settings[name] for name in ("description", "supplier") if name in job.columns},
+    )
+    return job.policy.with_aliases(table)
+
+
+def _report_checks(checks: pl.Series) -> None:
+    codes = checks.filter(checks != "").str.split(";").explode(empty_as_null=False)
+    if counts := codes.value_counts().sort("count", "check", descending=[True, False]).rows():
+        each = ", ".join(f"{count:,} {code}" for code, count in counts)
+        log.warning(f"{counted(int((checks != '').sum()), 'item')} to check: {each}")
+
+
+def _levels(job: Job, method: Method, day: int, sold_out: pl.Series) -> pl.DataFrame:
     found = job.run(
         method.name, partial(_core.plan, method.kind, day), tables=method.tables(job, day)
     )
@@ -46,48 +114,94 @@ def _levels(job: Job, method: Method, day: int) -> pl.DataFrame:
             int(np.count_nonzero(found[one])) for one in ("source", "uncalibrated")
         )
         report_use(method.name, "item", job.settings.height, used, uncalibrated)
-    source = pl.col("source").replace_strict(dict(enumerate(_core.FORECAST_SOURCES)))
     status = statuses.names(found.pop("status"), job.settings["conflicting"])
+    settings = job.settings.select(
+        *KEYS, "target_fill_rate", "is_retired", "successor", "is_kit", "is_at_a_shop", "like"
+    )
+    rows = _with_retired(
+        pl.DataFrame(found, nan_to_null=True).with_columns(status, *settings, sold_out=sold_out)
+    )
     level = pl.col("reorder_point")
     covering = job.policy.parameters.get("level", level)
+    return rows.select(
+        *KEYS,
+        pattern_names(found["multimodal"]).alias("pattern"),
+        pl.lit(method.name).alias("method"),
+        *named_parameters(job.policy),
+        *job.policy.measures,
+        "target_fill_rate",
+        "status",
+        "cover_demand",
+        safety_stock=pl.when(level < 0).then(0.0).otherwise(covering - pl.col("cover_demand")),
+        fill_rate=pl.col("fill_rate") * pl.col("share_in_date"),
+        mean_stock=pl.col("mean_stock").fill_null(pl.when(level < 0).then(0.0)),
+        note=pl.concat_str(_notes(job, method), separator="; ", ignore_nulls=True).replace(
+            "", None
+        ),
+        forecast=pl.when("dormant").then(0.0).otherwise("demand"),
+        highest_level=pl.when(level < 0).then(level).otherwise(covering).cast(pl.Int64),
+        most_held=pl.when(level < 0).then(0).otherwise(level + pl.col("quantity")),
+    )
+
+
+def _with_retired(rows: pl.DataFrame) -> pl.DataFrame:
+    """An item that is bought no more is not stocked. A discontinued one keeps its forecast."""
+    values = {"reorder_point": -1.0, "quantity": 0.0, "timer": float("inf"), "status": "ok"}
+    values |= dict.fromkeys(("fill_rate", "mean_stock", "waste_rate"))
+    return rows.with_columns(
+        pl.when("is_retired").then(pl.lit(value)).otherwise(name).alias(name)
+        for name, value in values.items()
+    )
+
+
+def _notes(job: Job, method: Method) -> list[pl.Expr]:
     formula = pl.col("formula").replace_strict(dict(enumerate(_core.FORMULAS)), default=None)
-    notes = [
-        statuses.meaning(),
+    source = pl.col("source").replace_strict(dict(enumerate(_core.FORECAST_SOURCES)))
+    unstocked = (pl.col("reorder_point") < 0) & ~pl.col("dormant") & (pl.col("cover_demand") > 0)
+    of_level = [
+        pl.when(
+            pl.col("status") == "no_sales", pl.col("is_at_a_shop") == 0, pl.col("location") != ""
+        )
+        .then(pl.lit("this place has never sold anything, so it is not planned as a shop"))
+        .otherwise(statuses.meaning()),
         pl.when(method.kind in ("by_pattern", "recommended")).then("by " + formula),
         pl.when("borrowed").then(
             pl.lit("few sales here, so fitted with the SKU's other locations")
         ),
-        pl.when("dormant", source == "built_in")
+        pl.when(method.kind in CALIBRATED).then(
+            pl.format("its history starts with that of {}", "like")
+        ),
+        pl.when("dormant", source == "built_in", "sold_out")
+        .then(pl.lit("that is too long to plan on its earlier rate"))
+        .when("dormant", source == "built_in")
         .then(pl.lit("has stopped selling, so left to run down"))
         .when("dormant")
         .then(pl.lit("forecast to sell nothing, so left to run down")),
+        pl.when(~pl.col("dormant")).then(
+            pl.format(
+                "a promotion makes it sell {} times the usual over its cover period",
+                pl.col("uplift").round(1),
+            )
+        ),
         pl.when(source == "partly_table")
         .then(pl.lit("your forecasts lack some days of its cover period"))
         .when(source == "built_in", method.uses_forecasts(job), pl.col("status") != "no_sales")
         .then(pl.lit("on the built-in forecast, since yours have no row for it")),
-        pl.when("uncalibrated").then(pl.lit("uncalibrated: your forecasts have no past cutoffs")),
-        pl.when(
-            level < 0, method.kind == "pooled", ~pl.col("dormant"), pl.col("cover_demand") > 0
-        ).then(pl.lit("not stocked, since stock serves more elsewhere")),
-        pl.when("small_sample", ~pl.col("uncalibrated")).then(
-            pl.lit("calibrated on little history, so the fill rate is less sure")
+        pl.when("uncalibrated")
+        .then(pl.lit("uncalibrated: your forecasts have no past cutoffs"))
+        .when("small_sample")
+        .then(pl.lit("calibrated on little history, so the fill rate is less sure")),
+        pl.when(unstocked, method.kind == "pooled").then(
+            pl.lit("not stocked, since stock serves more elsewhere")
         ),
         pl.when("insured").then(pl.lit("set by insurance stock")),
     ]
-    return (
-        pl.DataFrame(found, nan_to_null=True)
-        .with_columns(status)
-        .select(
-            *job.catalogue.items,
-            pattern_names(found["multimodal"]).alias("pattern"),
-            pl.lit(method.name).alias("method"),
-            *named_parameters(job.policy),
-            safety_stock=pl.when(level < 0).then(0.0).otherwise(covering - pl.col("cover_demand")),
-            target_fill_rate=job.settings["target_fill_rate"],
-            fill_rate="fill_rate",
-            mean_stock=pl.col("mean_stock").fill_null(pl.when(level < 0).then(0.0)),
-            **{name: name for name in job.policy.measures},
-            status="status",
-            note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
-        )
+    of_life_cycle = (
+        pl.when("is_kit")
+        .then(pl.lit("a kit, whose sales are demand for its parts"))
+        .when(pl.col("successor").is_not_null())
+        .then(pl.format("replaced by {}, which counts its sales and stock", "successor"))
+        .when("is_retired")
+        .then(pl.lit("discontinued, so nothing is ordered"))
     )
+    return [of_life_cycle, *(pl.when(~pl.col("is_retired")).then(note) for note in of_level)]

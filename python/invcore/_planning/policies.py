@@ -55,7 +55,6 @@ _ALL = (
         {"order_quantity": _QUANTITY, "timer": pl.when(_TIMER.is_finite()).then(_TIMER)},
         {"quantity": pl.col("order_quantity")},
         frozenset({"reorder_point", "order_quantity"}),
-        settings=frozenset({"days_since_delivery"}),
         measures=("waste_rate",),
     ),
     Policy(

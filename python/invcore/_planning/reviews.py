@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from invcore import _core
 from invcore._common.buffers import Integers
-from invcore._common.errors import InputError, counted, shown
+from invcore._common.errors import InputError, counted, item_name, shown
 from invcore._planning.job import Job
 from invcore._tables.fields import FIELDS, Amount
 from invcore._tables.keys import KEYS
@@ -84,7 +84,9 @@ class RuleCaller:
         return _checked_orders(who, answer, items)
 
     def _lines_before(self, today: date) -> pl.DataFrame:
-        return self._lines.head(self._lines["date"].search_sorted(today, "left"))
+        # A total is known only once its period has ended.
+        known = self._catalogue.date_of(self._catalogue.known_until(self._catalogue.day_of(today)))
+        return self._lines.head(self._lines["date"].search_sorted(known, "left"))
 
     @cached_property
     def _lines(self) -> pl.DataFrame:
@@ -119,8 +121,7 @@ def _checked_orders(who: str, answer: object, items: pl.DataFrame) -> Integers:
             "It must return one order for each row of review.items"
         )
     if (wrong := np.flatnonzero(~((orders >= 0) & (orders <= _core.MAX_REORDER_POINT)))).size:
-        sku, location = items.select(KEYS).row(int(wrong[0]))
-        item = shown(sku) + f" at {shown(location)}" * bool(location)
+        item = item_name(*items.select(KEYS).row(int(wrong[0])))
         raise InputError(
             f"{who} ordered {orders[wrong[0]]:g} of {item}. "
             f"An order must be a number from 0 to {_core.MAX_REORDER_POINT:,}"

@@ -8,7 +8,7 @@ from invcore._common.errors import InputError, counted, listed, shown
 from invcore._common.notes import log
 from invcore._common.spelling import column_option
 from invcore._tables.keys import KEYS, KnownItems, only_by
-from invcore._tables.side_tables import SideTable
+from invcore._tables.side_tables import TEXTS, SideTable
 
 STOCK = ("on_hand", "on_order", "backorders")
 #: Even a free item takes up room, and must not be stocked without end.
@@ -16,27 +16,32 @@ _CHEAPEST = 1e-3
 
 
 def resolve(
-    known: KnownItems, items: SideTable | None, defaults: Mapping[str, float | None]
+    known: KnownItems,
+    items: SideTable | None,
+    defaults: Mapping[str, float | None],
+    *,
+    pooled: bool,
 ) -> pl.DataFrame:
-    """One row per known or listed item, with `conflicting` where its rows disagree."""
+    """One row per known or listed item, with `conflicting` where its rows disagree.
+    `pooled` says that all locations are planned as one, so that their stock adds up."""
     settings = known.with_listed(items.frame if items else None).with_columns(conflicting=False)
     given = []
     if items is not None:
         _report_unmatched(known, items)
-        rows = _without_duplicates(items)
+        rows = _without_duplicates(_with_stock_summed(items) if pooled else items)
         _refuse_shared_stock(settings, items.name, rows)
-        given = [name for name in defaults if name in rows.columns]
+        given = [name for name in (*defaults, *TEXTS) if name in rows.columns]
         for keys in (KEYS, ["sku"]):
             own = rows.filter(only_by(keys)).select(*keys, *given, own_conflict="conflicting")
             settings = settings.join(own, on=keys, how="left", maintain_order="left", suffix="_sku")
             settings = settings.with_columns(
                 pl.col("conflicting") | pl.col("own_conflict").fill_null(False)
             ).drop("own_conflict")
+    fallbacks = {name: pl.lit(default, pl.Float64) for name, default in defaults.items()}
+    fallbacks |= dict.fromkeys(TEXTS, pl.lit(None, pl.String))
     values = {
-        name: pl.coalesce(
-            *([name, f"{name}_sku"] if name in given else []), pl.lit(default, pl.Float64)
-        )
-        for name, default in defaults.items()
+        name: pl.coalesce(*([name, f"{name}_sku"] if name in given else []), default)
+        for name, default in fallbacks.items()
     }
     resolved = settings.select(*KEYS, "conflicting", **values)
     return resolved.with_columns(
@@ -54,6 +59,15 @@ def _relative_cost(items: SideTable | None) -> pl.Expr:
     costs = items.frame["unit_cost"]
     typical = costs.filter(costs > 0).median() or 1.0
     return (pl.col("unit_cost") / typical).fill_null(1.0).clip(lower_bound=_CHEAPEST)
+
+
+def _with_stock_summed(items: SideTable) -> SideTable:
+    """Rows that then agree count as one."""
+    stock = (pl.col(name) for name in STOCK if name in items.frame.columns)
+    frame = items.frame.with_columns(
+        pl.when(units.count() > 0).then(units.sum()).over(KEYS) for units in stock
+    )
+    return SideTable(items.name, frame.unique(pl.exclude("row"), keep="last", maintain_order=True))
 
 
 def _without_duplicates(items: SideTable) -> pl.DataFrame:

@@ -1,4 +1,4 @@
-"""The charts of a back-test."""
+"""The charts of a back-test, and of one item."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from invcore._report.content import Traces
 from invcore._report.figures import (
     BLUE,
     GREEN,
+    GREY,
     ORANGE,
     PINK,
     RED,
@@ -130,6 +131,21 @@ def item_series(traces: Traces) -> dict[int, Series]:
         "wasted": events("wasted"),
         "lines": traces.sizes.filter(most_sold).select("item", x="size", y="lines"),
     }
+    return _by_item(parts)
+
+
+def demand_series(weeks: pl.DataFrame) -> dict[int, Series]:
+    """By item. x is the number of a week's first day."""
+    columns = {"sold": "sold", "adjusted demand": "usual", "forecast": "forecast"}
+    return _by_item(
+        {
+            name: weeks.drop_nulls(column).select("item", x="day", y=pl.col(column).round(1))
+            for name, column in columns.items()
+        }
+    )
+
+
+def _by_item(parts: dict[str, pl.DataFrame]) -> dict[int, Series]:
     found: dict[int, Series] = {}
     for name, table in parts.items():
         for item, x, y in table.group_by("item", maintain_order=True).all().iter_rows():
@@ -166,6 +182,18 @@ def stock_figure(series: Series | None) -> Figure:
         yaxis=axis("Units", rangemode="tozero"),
         showlegend=True,
     )
+
+
+def demand_figure() -> Figure:
+    dots = {"mode": "markers", "marker": {"color": BLUE, "size": 6}}
+    styles: dict[str, dict[str, Any]] = {
+        "sold": {"type": "bar", "marker": {"color": GREY, "opacity": 0.35}},
+        "adjusted demand": dots,
+        "forecast": {"mode": "lines+markers", "line": {"color": ORANGE}, "marker": {"size": 4}},
+    }
+    upright = axis("Units a week", rangemode="tozero")
+    layout = {"xaxis": {"type": "date"}, "yaxis": upright, "hovermode": "x", "height": 280}
+    return figure(_filled(styles, None), showlegend=True, **layout)
 
 
 def sizes_figure(series: Series | None) -> Figure:

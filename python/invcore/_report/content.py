@@ -62,3 +62,17 @@ class Evidence:
     traces: Traces
     #: The most items that get charts of their own.
     chart_limit: int
+    #: On how far the figures can be relied on.
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """Today's plan."""
+
+    today: date
+    #: The plan's rows, with each one's `item` number, `unit_cost`, the units that are in `excess`
+    #: or will go `short`, and the money at `stake`.
+    rows: pl.DataFrame
+    #: For some items, each week's first `day`, with its `sold`, `usual` and `forecast` units.
+    weeks: pl.DataFrame

@@ -1,13 +1,10 @@
 """The report of a plan or a back-test."""
 
 import os
-from datetime import date
 from pathlib import PurePath
 
-import polars as pl
-
-from invcore._report import charts, words
-from invcore._report.content import Evidence, Source
+from invcore._report import charts, decisions, words
+from invcore._report.content import Decisions, Evidence, Source
 from invcore._report.figures import Figure
 from invcore._report.items import item_table
 from invcore._report.page import write_page
@@ -29,10 +26,9 @@ def write_sales_report(
     path: str | os.PathLike[str],
     source: Source,
     evidence: Evidence | None,
-    plan: tuple[pl.DataFrame, date] | None,
+    plan: Decisions | None,
 ) -> None:
     """A plan whose history is too short for a back-test has no evidence."""
-    table, today = plan or (None, None)
     settings = [("Policy", source.policy), ("Method", source.method), *words.settings_used(source)]
     settings += [("Periods left out of fitting", "yes")] * source.has_exclusions
     figures, summary = {}, None
@@ -42,17 +38,22 @@ def write_sales_report(
             ("Days of warm-up", f"{evidence.warmup:,}"),
             ("Days between refits", f"{evidence.refit or 'never'}"),
         ]
-    items = item_table(evidence, table)
+    if plan is not None:
+        figures["demand"] = charts.demand_figure()
+    items, proof = item_table(evidence, plan), words.findings(source, evidence)
     write_page(
         path,
         "sales.html",
         figures,
         {"items": items.data, "firstDate": source.first_date.isoformat()},
         source=PurePath(source.name).name,
-        today=today,
+        today=plan and plan.today,
         evidence=evidence,
         dates=(source.first_date, source.last_date),
-        findings=words.findings(source, evidence, table),
+        findings=proof if plan is None else decisions.findings(plan.rows),
+        proof=proof,
+        shortlists=[] if plan is None else decisions.shortlists(plan.rows),
+        row_of={item: row for row, item in enumerate(items.items)},
         summary=summary,
         headings={
             name: text for name, text in _COLUMNS.items() if summary is not None and name in summary

@@ -46,7 +46,7 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 or value % 1 == 0 else f"{value:.1f}"
 
 
-def findings(source: Source, evidence: Evidence | None, plan: pl.DataFrame | None) -> Findings:
+def findings(source: Source, evidence: Evidence | None) -> Findings:
     cards: list[tuple[str, str, str]] = []
     sentences: list[str] = []
     if evidence is None or not evidence.items["units_demanded"].sum():
@@ -86,23 +86,19 @@ def findings(source: Source, evidence: Evidence | None, plan: pl.DataFrame | Non
             )
         sentences += _against_baseline(source, evidence)
         sentences += _on_forecasts(tallies) if source.has_forecasts else []
-    if plan is not None and "order_now" in plan.columns:
-        ordering = int((plan["order_now"] > 0).sum())
-        cards.append(
-            (
-                f"{plan['order_now'].sum():,}",
-                "units to order today",
-                f"for {ordering:,} of {plan.height:,} items",
-            )
-        )
+        sentences += map(_sentence, evidence.remarks)
     return Findings(headline, cards, sentences)
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."
 
 
 def _why_untested(evidence: Evidence | None) -> tuple[str, list[str]]:
     if evidence is not None:
         no_level = pl.col("status").is_in(["no_reorder_point", "not_applicable", "too_large"])
         if causes := evidence.items.filter(no_level)["note"].unique().sort().to_list():
-            reasons = [f"{cause[0].upper()}{cause[1:]}." for cause in causes]
+            reasons = [_sentence(cause) for cause in causes]
             return f"The method {evidence.method} gave no levels to test.", reasons
     reason = "No demand was left to replay after the warm-up, so nothing here is proven."
     return "Too little history to test these reorder points.", [reason]

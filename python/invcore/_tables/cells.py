@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from invcore._common.errors import InputError, shown
+from invcore._common.notes import captured, log
 from invcore._common.spelling import option
 from invcore._tables import dates, numerals
 from invcore._tables.options import ReadOptions
@@ -59,6 +60,10 @@ class Cells:
             return pl.repeat(False, self.frame.height, eager=True)
         return (self.frame[OVERFLOW].str.strip_chars() != "").fill_null(False)
 
+    def texts(self, role: str) -> pl.Series:
+        """As they were written, less the apostrophe that guards a formula. Blanks are empty."""
+        return as_text(self.frame[role]).fill_null("").str.replace(r"^'([=+\-@])", "$1")
+
     def codes(self, role: str) -> pl.Series:
         """As text, with blanks empty."""
         codes = as_text(self.frame[role]).fill_null("")
@@ -79,6 +84,18 @@ class Cells:
             return numerals.parse(self.frame[role], style)
         except UnclearError as unclear:
             raise self._unclear(role, unclear) from None
+
+    def numbers_if_clear(self, role: str) -> pl.Series:
+        """For a column that only refines the result, and so is never worth stopping for."""
+        try:
+            with captured():
+                return self.numbers(role)
+        except InputError:
+            log.warning(
+                f"{self.table.name}: the numbers in {shown(self.columns[role])} are unclear, "
+                "so not used"
+            )
+            return pl.repeat(None, self.frame.height, dtype=pl.Float64, eager=True)
 
     def moments(self, *roles: str) -> list[pl.Series]:
         """As dates, or date-times where times are given; null where blank or unreadable.

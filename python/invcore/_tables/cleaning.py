@@ -10,6 +10,7 @@ from invcore._common.notes import log
 from invcore._common.spelling import option
 from invcore._tables import dates, set_aside
 from invcore._tables.cells import Cells
+from invcore._tables.marks import MARKED_ROLES, marked_columns, marks_of
 from invcore._tables.names import TOTAL_WORDS
 from invcore._tables.set_aside import Reason
 
@@ -24,6 +25,8 @@ class Cleaned:
     by_day: pl.DataFrame
     #: A column says that these are period totals.
     marked: bool
+    #: As `marks_of` gives them.
+    marks: pl.DataFrame
 
 
 def clean(cells: Cells, *, is_wide: bool, sound_days: tuple[int, int] | None = None) -> Cleaned:
@@ -42,7 +45,10 @@ def clean(cells: Cells, *, is_wide: bool, sound_days: tuple[int, int] | None = N
     )
     if "due_date" in cells:
         reasons = _check_due_dates(cells, lines, reasons)
-    rejects = set_aside.rejected(cells, reasons)
+    if (bulk := cells.options.get("bulk_lines")) is not None:
+        large = (lines["quantity"] >= bulk) & reasons.is_null()
+        reasons = set_aside.mark(reasons, large.arg_true(), Reason.BULK)
+    rejects, marks = set_aside.rejected(cells, reasons), marks_of(lines, reasons)
     if rejects.height:
         lines = lines.filter(reasons.is_null())
     lines = lines.with_columns(pl.col("quantity").cast(pl.Int64))
@@ -51,7 +57,7 @@ def clean(cells: Cells, *, is_wide: bool, sound_days: tuple[int, int] | None = N
     marked = (
         "is_period_total" in cells and cells.codes("is_period_total").str.contains("(?i)true").any()
     )
-    return Cleaned(lines, rejects, set_aside.tally(cells, reasons), by_day, bool(marked))
+    return Cleaned(lines, rejects, set_aside.tally(cells, reasons), by_day, bool(marked), marks)
 
 
 def _parse(cells: Cells) -> pl.DataFrame:
@@ -67,7 +73,9 @@ def _parse(cells: Cells) -> pl.DataFrame:
     }
     columns |= {"due_date": due[0].cast(pl.Date)} if due else {}
     return pl.DataFrame(
-        columns | {role: cells.codes(role) for role in ("region", "order") if role in cells}
+        columns
+        | {role: cells.codes(role) for role in ("region", "order") if role in cells}
+        | marked_columns(cells)
     )
 
 
@@ -135,9 +143,9 @@ def _check_due_dates(cells: Cells, lines: pl.DataFrame, reasons: pl.Series) -> p
 def _merge_orders(lines: pl.DataFrame) -> pl.DataFrame:
     """Rows of one order, item and day become one line. A row with no order stays by itself."""
     alone = pl.when(pl.col("order") == "").then(pl.int_range(pl.len())).alias("alone")
-    keys = [name for name in lines.columns if name not in ("date", "quantity")]
+    keys = [name for name in lines.columns if name not in ("date", "quantity", *MARKED_ROLES)]
     groups = lines.group_by(
         *keys, alone, pl.col("date").cast(pl.Date).alias("day"), maintain_order=True
     )
-    merged = groups.agg(pl.col("date").first(), pl.col("quantity").sum())
+    merged = groups.agg(pl.col("quantity").sum(), pl.exclude("quantity", *keys).first())
     return merged.select(name for name in lines.columns if name != "order")

@@ -84,7 +84,26 @@ class Day:
         return cells.days(role)[0].to_physical().cast(pl.Float64)
 
 
-Field = Amount | Share | Choice | Day
+@dataclass(frozen=True)
+class Flag:
+    """Held as 1 or 0. It has no option, only a column."""
+
+    def check(self, name: str, value: object) -> float:
+        raise InputError(f"{name} is a column of the items table, got the option {shown(value)}")
+
+    def read(self, cells: Cells, role: str) -> pl.Series:
+        words = as_text(cells.frame[role]).str.to_lowercase()
+        codes = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+        values = words.replace_strict(codes, default=None, return_dtype=pl.Float64)
+        cells.refuse(role, values.is_null() & ~cells.blank(role), "yes or no")
+        return values
+
+
+_YES, _NO = (
+    "yes y true t 1 1.0 x ja j oui si sí wahr vrai",
+    "no n false f 0 0.0 nein non nee falsch faux",
+)
+Field = Amount | Share | Choice | Day | Flag
 _UNITS = _core.MAX_REORDER_POINT
 
 FIELDS: dict[str, Field] = {
@@ -112,6 +131,7 @@ FIELDS: dict[str, Field] = {
     "reviews_per_order": Amount(1, _core.MAX_DAYS, is_whole=False),
     "timer": Amount(0, _core.MAX_DAYS),
     "days_since_delivery": Amount(0, _core.MAX_DAYS),
+    "discontinued": Flag(),
     "on_hand": Amount(-_UNITS, _UNITS),
     "on_order": Amount(0, _UNITS),
     "due_date": Day(),

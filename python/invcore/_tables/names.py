@@ -33,7 +33,7 @@ ROLES = {
     "sku": Role(
         (
             _with_ids(f"sku stock {_GOODS}")
-            + " productsku itemsku variantsku lineitemsku artnr uniqueid",
+            + " kit kitsku productsku itemsku variantsku lineitemsku artnr uniqueid",
             f"{_GOODS} reference referencia codigo ref",
             "ean gtin upc barcode plu asin",
             "productname itemname lineitemname artikelname artikelbezeichnung productnaam code",
@@ -99,6 +99,29 @@ ROLES = {
     "cycle_service": Role(("cycleservicelevel",)),
     "order": Role((f"{_with_ids(_ORDERS)} {_ORDERS}",)),
     "is_period_total": Role(),
+    "in_stock": Role(("isinstock wasinstock",)),
+    "promo": Role(("promotion onpromo onpromotion ispromo promoflag promoted aktion promocion",)),
+    "price": Role(
+        (
+            "unitprice sellprice sellingprice einzelpreis prixunitaire preciounitario stukprijs",
+            "preis prix precio prijs",
+        )
+    ),
+    "description": Role(
+        (
+            "itemdescription productdescription bezeichnung designation descripcion omschrijving",
+            "productname itemname name title",
+        )
+    ),
+    "supplier": Role(
+        ("vendor lieferant fournisseur proveedor leverancier", "suppliername vendorname")
+    ),
+    "discontinued": Role(("isdiscontinued delisted",)),
+    "replaced_by": Role(("successor supersededby replacement",)),
+    "like": Role(("likeitem likesku similarto",)),
+    "components": Role(("kitparts parts",)),
+    "part": Role(("component partsku componentsku child",)),
+    "uplift": Role(("lift multiple factor",)),
     "target_fill_rate": Role(
         (
             "target targetservicelevel",

@@ -6,7 +6,7 @@ from typing import Literal, TypedDict
 
 import polars as pl
 
-from invcore._common.arguments import number
+from invcore._common.arguments import number, whole
 from invcore._common.errors import InputError, one_of, shown
 from invcore._tables.names import ROLES
 
@@ -16,7 +16,8 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 class FormatOptions(TypedDict, total=False):
     """How to read tables that do not explain themselves. `read_sales` describes each key."""
 
-    totals: bool
+    totals: bool | None
+    bulk_lines: int | None
     encoding: str | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
     decimal: Literal[".", ","] | None
@@ -41,8 +42,10 @@ def check_options(options: ReadOptions) -> ReadOptions:
         raise InputError(f"decimal must be '.' or ',', got {shown(mark)}")
     if (scale := options.get("quantity_scale")) is not None:
         number("quantity_scale", scale, 1e-9, 1_000_000_000)
-    if options.get("totals", False) not in (True, False):
+    if options.get("totals", False) not in (True, False, None):
         raise InputError(f"totals must be True or False, got {shown(options['totals'])}")
+    if (bulk := options.get("bulk_lines")) is not None:
+        whole("bulk_lines", bulk, 2, 10**12)
     _check_encoding(options.get("encoding"))
     _check_timezone(options.get("timezone"))
     return options

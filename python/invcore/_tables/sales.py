@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Unpack
 
@@ -18,6 +18,7 @@ from invcore._tables.cells import Cells
 from invcore._tables.cleaning import Cleaned, clean
 from invcore._tables.frames import PolarsSource, TableT, like
 from invcore._tables.headers import NO_COLUMN, Layout, Matches
+from invcore._tables.marks import MARKED_ROLES
 from invcore._tables.names import key
 from invcore._tables.options import FormatOptions, ReadOptions, check_options
 from invcore._tables.raw import RawTable
@@ -26,7 +27,16 @@ from invcore._tables.write import check_outputs, write_table
 
 FilePath = str | os.PathLike[str]
 
-_OPTIONAL = ("quantity", "location", "time", "due_date", "region", "order", "is_period_total")
+_OPTIONAL = (
+    "quantity",
+    "location",
+    "time",
+    "due_date",
+    "region",
+    "order",
+    "is_period_total",
+    *MARKED_ROLES,
+)
 #: Whole numbers under these names are no quantity.
 _NO_QUANTITY = re.compile(
     r".*(id|no|nr|num|number|nummer|code|price|preis|prix|precio|prijs|cost|total|revenue|"
@@ -41,8 +51,12 @@ class SalesLines:
     frame: pl.DataFrame
     totals: bool
     #: The rows set aside, and their count by reason.
-    rejects: pl.DataFrame = field(default_factory=pl.DataFrame)
-    set_aside: pl.DataFrame = field(default_factory=pl.DataFrame)
+    rejects: pl.DataFrame
+    set_aside: pl.DataFrame
+    #: As `marks_of` gives them.
+    marks: pl.DataFrame
+    #: The file has later lines, which were left out.
+    goes_on: bool = False
 
     def write_rejects(self, path: FilePath | None) -> None:
         if path is not None:
@@ -57,7 +71,8 @@ class SalesLines:
             self.frame.select(day.min()).item(),
             self.frame.height - earlier.height,
         )
-        return replace(self, frame=earlier)
+        marks, goes_on = self.marks.filter(day < as_of), earlier.height < self.frame.height
+        return replace(self, frame=earlier, marks=marks, goes_on=goes_on)
 
 
 def check_cut(name: str, as_of: date, first: date, later_lines: int) -> None:
@@ -76,16 +91,18 @@ def read_sales(
 ) -> TableT:
     """Read a sales export into clean order lines.
 
-    Returns `sku`, `date` and `quantity` (whole units), with `location`, `due_date` and `region`
-    where given, in file order. Rows that are no demand are set aside, and a warning on the
-    `invcore` logger says how many and why.
+    Returns `sku`, `date` and `quantity` (whole units), with `location`, `due_date`, `region`,
+    `in_stock`, `promo` and `price` where given, in file order. Rows that are no demand are set
+    aside, and a warning on the `invcore` logger says how many and why.
 
     Args:
         path: A file (CSV, TSV, gzip, zip, Parquet, xlsx, xls), a folder or pattern of Parquet
             files, "-" for standard input, or a pandas, Polars or PyArrow table.
         columns: Column names by role, where they are not recognised: `{"date": "TransDate"}`.
         rejects: A file to list the rows set aside in, with row number and reason.
-        totals: Each row is a period's total, and not an order line.
+        totals: Each row is a period's total, and not an order line. A plan or a back-test
+            recognises weekly and monthly totals by itself, unless this is False.
+        bulk_lines: Lines of so many units or more are bought in specially, and set aside.
         encoding: The code page of a text file that is not Unicode, such as "cp1252".
         date_order: "dmy", "mdy" or "ymd", for dates that do not show their order.
         decimal: The decimal mark, "." or ",", for numbers that do not show it.
@@ -103,7 +120,13 @@ def read_sales(
     sales = open_sales(path, check_options({**options, "columns": columns}), due_dates=True).load()
     sales.write_rejects(rejects)
     marker = {"is_period_total": True} if sales.totals else {}
-    return like(path, sales.frame.with_columns(**marker))
+    lines = sales.frame.with_columns(**marker)
+    return like(
+        path,
+        lines.select(
+            pl.exclude(MARKED_ROLES), *(role for role in MARKED_ROLES if role in lines.columns)
+        ),
+    )
 
 
 @dataclass(frozen=True)
@@ -137,7 +160,8 @@ class SalesTable:
         rejects = pl.concat([part.rejects for part in parts], how="vertical_relaxed").sort(
             "row", maintain_order=True
         )
-        return SalesLines(self.table.name, frame, totals, rejects, tally)
+        marks = pl.concat(part.marks for part in parts)
+        return SalesLines(self.table.name, frame, totals, rejects, tally, marks)
 
     def load(self) -> SalesLines:
         cells = self.cells()
@@ -170,7 +194,7 @@ def _long_columns(table: RawTable, layout: Layout, matches: Matches) -> dict[str
     ):
         found["date"] = found.pop("time")
     # These refine the result when they are clear, and are never worth stopping for.
-    for role in ("time", "due_date", "region", "order"):
+    for role in ("time", "due_date", "region", "order", *MARKED_ROLES):
         matches.rivals.pop(role, None)
     uncounted = not ({"quantity"} & (found.keys() | matches.rivals.keys() | chosen.keys()))
     complete = {"sku", "date"} <= found.keys() | matches.rivals.keys()

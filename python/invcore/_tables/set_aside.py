@@ -38,6 +38,7 @@ class Reason(StrEnum):
     RETURN = "return (negative quantity)"
     HUGE = f"quantity above the limit of {_core.MAX_LINE_SIZE:,}"
     OUTLYING_DATE = "date far from all others"
+    BULK = "bulk line, bought in specially"
     DUE_EARLY = "due date before the order date"
 
 

@@ -1,4 +1,4 @@
-"""The tables that go with the sales: items, open orders, levels and excluded periods.
+"""The tables that go with the sales: items, open orders, stock history, promotions and more.
 
 A wrong cell in one of these stops the run. Unlike a sales line, it cannot be done without.
 """
@@ -13,7 +13,7 @@ from invcore._common.errors import counted, listed
 from invcore._common.notes import log
 from invcore._common.spelling import column_option
 from invcore._tables.cells import Cells
-from invcore._tables.fields import FIELDS
+from invcore._tables.fields import FIELDS, Amount
 from invcore._tables.headers import Layout
 from invcore._tables.keys import KnownItems
 from invcore._tables.names import TOTAL_WORDS, key
@@ -26,8 +26,12 @@ from invcore._tables.write import FORMULA
 #: A plan can be read back as an items table; these columns of it are results.
 _PLAN_RESULTS = (
     "pattern method safetystock fillrate meanstock status note ordernow min max position "
-    "wasterate committed"
+    "wasterate committed forecast daysofcover ordervalue check"
 )
+#: The columns of an items table that hold text.
+TEXTS = ("description", "supplier", "replaced_by", "like", "components")
+#: One part of a kit, as in "2 x PART" or "PART".
+_COMPONENT = r"^(?:(?<quantity>\d{1,9})\s*[x\u00d7*]\s+)?(?<part>.+)$"
 
 
 @dataclass(frozen=True)
@@ -42,18 +46,67 @@ def read_items(
 ) -> SideTable:
     """The settings in `unread` are another policy's, so such a column may mean anything."""
     roles = [role for role in FIELDS if role not in unread]
-    cells = load_rows("items", source, ["sku"], ["location", *roles], options, known.skus)
-    unused = [
-        column
-        for column in cells.table.columns
-        if column not in cells.columns.values()
-        and not is_bookkeeping(column)
-        and key(column) not in _PLAN_RESULTS.split()
-    ]
-    if unused:
-        log.warning(f"{cells.table.name}: columns not used: {listed(unused, 12)}")
+    cells = load_rows("items", source, ["sku"], ["location", *roles, *TEXTS], options, known.skus)
+    _report_unused(cells)
     values = {role: field.read(cells, role) for role, field in FIELDS.items() if role in cells}
+    for role in (role for role in TEXTS if role in cells):
+        names_a_sku = role in ("replaced_by", "like")
+        texts = _skus(cells, role, known) if names_a_sku else cells.texts(role)
+        values[role] = texts.replace("", None)
     return keyed(cells, known, values)
+
+
+def read_stock_history(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
+    optional = ["location", "on_hand", "quantity"]
+    cells = load_rows("stock history", source, ["sku", "date"], optional, options, known.skus)
+    if (role := next((role for role in optional[1:] if role in cells), None)) is None:
+        raise cells.table.error(
+            f"no column for on_hand was recognised among {listed(cells.table.columns, 30)}. "
+            f"Name it with {column_option('on_hand')}"
+        )
+    on_hand, (day,) = Amount(-1e12, 1e12, is_whole=False).read(cells, role), cells.days("date")
+    cells.refuse(role, on_hand.is_null(), "the units on hand")
+    cells.refuse("date", day.is_null(), "a date")
+    return keyed(cells, known, {"date": day, "on_hand": on_hand})
+
+
+def read_promotions(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
+    """From `start` to `end`, both included. With no SKU, one holds for every item."""
+    optional = ["end", "sku", "location", "uplift"]
+    cells = load_rows("promotions", source, ["start"], optional, options, known.skus)
+    uplift = pl.repeat(None, cells.frame.height, dtype=pl.Float64, eager=True)
+    if "uplift" in cells:
+        uplift = cells.numbers("uplift", shares=True)
+        fits = uplift.is_between(0, 1000, closed="right").fill_null(False)
+        cells.refuse(
+            "uplift", ~fits & ~cells.blank("uplift"), "a multiple of usual sales, such as 2.5"
+        )
+        if (lower := cells.frame[ROW].filter(uplift < 1)).len():
+            log.warning(
+                f"{cells.table.name}: an uplift below 1 lowers the forecast (row {listed(lower)}). "
+                "For half as much again, write 1.5"
+            )
+    return keyed(cells, known, _periods(cells) | {"uplift": uplift})
+
+
+def read_kits(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
+    """The `quantity` of each `part` in a kit."""
+    cells = load_rows("kits", source, ["part", "sku"], ["quantity"], options, known.skus)
+    for role in ("sku", "part"):
+        cells.refuse(role, cells.codes(role) == "", "a SKU")
+    ones = pl.repeat(1.0, cells.frame.height, eager=True)
+    units = FIELDS["moq"].read(cells, "quantity").fill_null(1) if "quantity" in cells else ones
+    return keyed(cells, known, {"part": _skus(cells, "part", known), "quantity": units})
+
+
+def kits_among(items: SideTable) -> SideTable:
+    """From a `components` column such as "2 x LID; JAR", in the form of `read_kits`."""
+    parts = pl.col("components").str.split(";").list.eval(pl.element().str.strip_chars())
+    rows = items.frame.select("row", "sku", parts).explode("components", empty_as_null=False)
+    fields = pl.col("components").str.extract_groups(_COMPONENT).struct.unnest()
+    units = pl.col("quantity").cast(pl.Int64).fill_null(1)
+    rows = rows.select("row", "sku", fields).drop_nulls("part").with_columns(units)
+    return SideTable(items.name, rows.filter(pl.col("quantity") > 0))
 
 
 def read_open_orders(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
@@ -81,11 +134,15 @@ def read_open_orders(source: Any, known: KnownItems, options: ReadOptions) -> Si
 def read_exclusions(source: Any, known: KnownItems, options: ReadOptions) -> SideTable:
     """Periods from `start` to `end`, both included. With no SKU, one holds for every item."""
     cells = load_rows("exclude", source, ["start"], ["end", "sku", "location"], options, known.skus)
+    return keyed(cells, known, _periods(cells))
+
+
+def _periods(cells: Cells) -> dict[str, pl.Series]:
     start, *ends = cells.days(*(role for role in ("start", "end") if role in cells))
     cells.refuse("start", start.is_null(), "a date")
     end = ends[0].fill_null(start) if ends else start
     cells.refuse("end", end < start, "a date on or after the start")
-    return keyed(cells, known, {"start": start, "end": end})
+    return {"start": start, "end": end}
 
 
 def read_levels(
@@ -94,11 +151,24 @@ def read_levels(
     """Whichever of a policy's `parameters` it has, each row with the `date` from which it holds."""
     optional = ["location", "date", *parameters]
     cells = load_rows("levels", source, ["sku"], optional, options, known.skus)
+    _report_unused(cells)
     values = {role: FIELDS[role].read(cells, role) for role in parameters if role in cells}
     undated = pl.repeat(None, cells.frame.height, dtype=pl.Date, eager=True)
     return keyed(
         cells, known, values | {"date": cells.days("date")[0] if "date" in cells else undated}
     )
+
+
+def _report_unused(cells: Cells) -> None:
+    unused = [
+        column
+        for column in cells.table.columns
+        if column not in cells.columns.values()
+        and not is_bookkeeping(column)
+        and key(column) not in _PLAN_RESULTS.split()
+    ]
+    if unused:
+        log.warning(f"{cells.table.name}: columns not used: {listed(unused, 12)}")
 
 
 def load_rows(
@@ -112,7 +182,12 @@ def load_rows(
     """The rows that hold something, with the others counted. A `known` code is never a total."""
     layout = Layout(required, optional, options.get("columns") or {})
     table = open_table(kind, source, layout, options)
-    columns = layout.require(table.name, table.columns, layout.match(table.columns))
+    matches = layout.match(table.columns)
+    for role in ("description", "supplier"):
+        # These are only carried through, so the first of several will do.
+        if role in matches.rivals:
+            matches.found[role] = matches.rivals.pop(role)[0]
+    columns = layout.require(table.name, table.columns, matches)
     for role in FIELDS.keys() & layout.chosen.keys() - columns.keys():
         if kind == "items" and layout.chosen[role].lower() != "none":
             raise table.error(f"there is no column {layout.chosen[role]!r} for the {role}")
@@ -159,6 +234,11 @@ def keyed(cells: Cells, known: KnownItems, values: dict[str, pl.Series]) -> Side
             )
         keys["location"] = keys["location"].clear(cells.frame.height)
     return SideTable(cells.table.name, pl.DataFrame(keys | values))
+
+
+def _skus(cells: Cells, role: str, known: KnownItems) -> pl.Series:
+    codes = cells.codes(role)
+    return _unguarded(codes, known.keys["sku"]) if codes.str.starts_with("'").any() else codes
 
 
 def _unguarded(codes: pl.Series, known: pl.Series) -> pl.Series:

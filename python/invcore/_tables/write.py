@@ -15,13 +15,12 @@ from invcore._common.errors import InputError, listed, shown
 from invcore._common.extras import require_extra
 from invcore._tables.frames import PART_ROWS, is_path
 from invcore._tables.source import files_of
+from invcore._tables.write_workbook import write_workbook
 
 FORMATS = (".csv", ".csv.gz", ".tsv", ".parquet", ".xlsx", ".json")
 #: Text that a spreadsheet would run as a formula, perhaps guarded already.
 FORMULA = r"'*[=+\-@\t\r]"
 _PART = re.compile(r"invcore-\d{5}\.parquet")
-_SHEET_ROWS = 1_048_575
-_CELL_LENGTH = 32_767
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -152,7 +151,7 @@ def write_table(
             elif kind == ".json":
                 table.write_json(file)
             elif kind == ".xlsx":
-                _write_workbook(table, file)
+                write_workbook(table, file)
             else:
                 write_csv(table, file, formula_guard=formula_guard, kind=kind)
             file.flush()
@@ -165,34 +164,16 @@ def write_csv(
     text = pl.col(pl.String)
     if formula_guard:
         text = text.str.replace(f"^({FORMULA})", "'$1")
-    table.with_columns(text.replace("", None)).write_csv(
+    number = pl.col(pl.Float64)
+    # Four decimals keep every cent of a large amount, and six digits keep a small share.
+    rounded = (
+        pl.when(number.abs() < 1)
+        .then(number.round_sig_figs(6))
+        .otherwise(number.round(4).round_sig_figs(12))
+    )
+    table.with_columns(text.replace("", None), rounded).write_csv(
         file,
         separator="\t" if kind == ".tsv" else ",",
         compression="gzip" if kind == ".csv.gz" else "uncompressed",
         datetime_format="%Y-%m-%d %H:%M:%S%.f",
     )
-
-
-def _write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
-    if table.height > _SHEET_ROWS:
-        raise InputError(
-            f"an xlsx sheet holds {_SHEET_ROWS:,} rows, not {table.height:,}. Use CSV or Parquet."
-        )
-    if any(
-        (texts.str.len_chars() > _CELL_LENGTH).any() for texts in table.select(pl.col(pl.String))
-    ):
-        raise InputError(f"an xlsx cell holds {_CELL_LENGTH:,} characters. Use CSV or Parquet.")
-    xlsxwriter = require_extra("xlsxwriter", "excel", "Writing xlsx")
-    with xlsxwriter.Workbook(
-        file, {"default_date_format": "yyyy-mm-dd", "constant_memory": True}
-    ) as book:
-        sheet = book.add_worksheet()
-        # Left alone, the library takes text such as {=1+1} for a formula, whatever its options.
-        sheet.add_write_handler(str, lambda to, *cell: to.write_string(*cell) if cell[2] else 0)
-        sheet.freeze_panes(1, 0)
-        sheet.autofilter(0, 0, table.height, table.width - 1)
-        for place, name in enumerate(table.columns):
-            sheet.set_column(place, place, max(12, len(name) + 4))
-        sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
-        for number, row in enumerate(table.iter_rows(), start=1):
-            sheet.write_row(number, 0, row)

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use invcore_kernels::demand::sales::Sales;
+use invcore_kernels::demand::scored::replayed;
 use invcore_kernels::demand::sizes::SizeCounts;
 use invcore_kernels::models::reorder::lanes;
 use invcore_kernels::outcome::{Error, Result};
@@ -65,7 +66,9 @@ pub fn backtest<'py>(
     let raised_by_rule = OnceLock::new();
     let work = |batch: &Batch| {
         let (inputs, protocol) = (given.inputs(batch), Protocol::new(warmup, refit, last_day)?);
-        let backtest = Backtest { inputs, protocol, trace_levels: &trace_levels, shortlist_length };
+        let scored = replayed(inputs.sales, inputs.facts, true, batch)?;
+        let backtest =
+            Backtest { inputs, scored, protocol, trace_levels: &trace_levels, shortlist_length };
         match &tested {
             Tested::Method(name) => backtest.run(name.parse()?),
             Tested::Rule(decide) => backtest_rule(&backtest, |review| {
@@ -87,6 +90,7 @@ pub fn backtest<'py>(
     }
     if trace_levels.iter().any(|&level| level > TraceLevel::Totals) {
         found.set_item("weeks", flows(py, &weeks)?)?;
+        found.set_item("large_misses", large_misses(py, &items)?)?;
         found.set_item("trace", days(py, &items)?)?;
         found.set_item("sizes", sizes(py, &items, &given.sales)?)?;
     }
@@ -163,6 +167,15 @@ fn flows<'py>(py: Python<'py>, weeks: &[Flows]) -> PyResult<Bound<'py, PyDict>> 
     table.add("units_served", |week| week.served)?;
     table.add("units_received", |week| week.received)?;
     table.add("units_wasted", |week| week.wasted)?;
+    Ok(table.columns)
+}
+
+fn large_misses<'py>(py: Python<'py>, items: &[Replayed]) -> PyResult<Bound<'py, PyDict>> {
+    let table = Table::new(py, items);
+    table.add("counts", |item| item.large_misses.len() as i64)?;
+    table.add_flat("day", |item| item.large_misses.iter().map(|miss| miss.day))?;
+    table.add_flat("units", |item| item.large_misses.iter().map(|miss| miss.units))?;
+    table.add_flat("missed", |item| item.large_misses.iter().map(|miss| miss.missed))?;
     Ok(table.columns)
 }
 

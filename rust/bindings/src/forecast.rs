@@ -1,11 +1,10 @@
-//! Bindings of the forecast stage.
+//! Bindings of the demand and forecast stages.
 
-use invcore_kernels::demand::grid::Grid;
 use invcore_kernels::forecast::periods::{self, Period};
-use invcore_kernels::forecast::{Forecast, Forecaster};
 use invcore_kernels::outcome::{Status, within};
 use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::parallel::offsets::ItemRows;
+use invcore_kernels::planning::demand_view::{Week, demand_by_item, forecasts_by_item};
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -26,37 +25,72 @@ pub fn cover_periods<'py>(
     Ok(PyArray1::from_iter(py, settings.iter().map(|item| item.periodic_terms().cover())))
 }
 
-/// The built-in forecast of each item's daily demand, over its `cover` period from `day`.
-/// That column is the only setting that it reads.
+/// Each item's daily demand over its cover period from `day`; and as a nested table, the latest
+/// `weeks` of those whose setting `charted` is 1.
 #[pyfunction]
 pub fn forecast<'py>(
+    py: Python<'py>,
+    day: i32,
+    weeks: usize,
+    partition: Partition<'py>,
+    run: Run,
+    known: KnownTallies,
+) -> PyResult<Bound<'py, PyDict>> {
+    let given = partition.convert()?;
+    columns!(partition.settings => charted);
+    let work = |batch: &Batch| {
+        forecasts_by_item(given.inputs(batch), day, |item| charted.at(item) > 0.0, weeks)
+    };
+    let items = match run.call_on_partition(py, known, work)? {
+        Ok(items) => items,
+        Err(part) => return Ok(part),
+    };
+    let [table, by_week] = [(); 2].map(|()| Table::new(py, &items));
+    table.add("demand_mean", |(forecast, _)| forecast.mean())?;
+    table.add("demand_sd", |(forecast, _)| forecast.variance().sqrt())?;
+    let add = |name, value: fn(&Week) -> Option<f64>| {
+        by_week.add_flat(name, |(_, weeks)| {
+            weeks.iter().map(move |week| value(week).unwrap_or(f64::NAN))
+        })
+    };
+    by_week.add("counts", |(_, weeks)| weeks.len() as i64)?;
+    by_week.add_flat("day", |(_, weeks)| weeks.iter().map(|week| week.day))?;
+    add("sold", |week| week.sold)?;
+    add("usual", |week| week.usual)?;
+    add("forecast", |week| week.forecast)?;
+    table.columns.set_item("weeks", by_week.columns)?;
+    Ok(table.columns)
+}
+
+/// What the demand stage makes of each item's lines before `day`, with its `adjustments` as a
+/// nested table.
+#[pyfunction]
+pub fn demand<'py>(
     py: Python<'py>,
     day: i32,
     partition: Partition<'py>,
     run: Run,
     known: KnownTallies,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let (sales, grid) = (partition.sales.borrow()?, Grid::ending_on(day));
-    columns!(partition.settings => cover);
-    let covers = (0..sales.item_count()).map(|item| cover.at(item)).collect();
-    let work = |batch: &Batch| {
-        let forecaster = Forecaster::learn(&sales, covers, grid, batch)?;
-        let of_sku = |sku| {
-            let forecasts = forecaster.forecasts(sku);
-            let selling =
-                |location| forecasts.at(location, grid.weeks).filter(|(one, _)| !one.dormant);
-            let latest = |location| selling(location).map_or(Forecast::NOTHING, |(one, _)| one);
-            Ok((0..sales.items_of(sku).len()).map(latest).collect::<Vec<_>>())
+    let given = partition.convert()?;
+    let items =
+        match run.call_on_partition(py, known, |batch| demand_by_item(given.inputs(batch), day))? {
+            Ok(items) => items,
+            Err(part) => return Ok(part),
         };
-        Ok(batch.map(sales.by_sku(), of_sku)?.concat())
-    };
-    let forecasts = match run.call_on_partition(py, known, work)? {
-        Ok(forecasts) => forecasts,
-        Err(part) => return Ok(part),
-    };
-    let table = Table::new(py, &forecasts);
-    table.add("demand_mean", Forecast::mean)?;
-    table.add("demand_sd", |forecast| forecast.variance().sqrt())?;
+    let [table, changes] = [(); 2].map(|()| Table::new(py, &items));
+    table.add("sold_out_since", |item| item.sold_out_since.map_or(f64::NAN, f64::from))?;
+    table.add("first_sale", |item| item.first_sale.map_or(f64::NAN, f64::from))?;
+    table.add("units_in_year", |item| item.units_in_year)?;
+    table.add("days_with_sales", |item| item.days_with_sales)?;
+    table.add("rare_line_date", |item| item.rare_line.map_or(f64::NAN, |line| line.0.into()))?;
+    table.add("rare_line", |item| item.rare_line.map_or(f64::NAN, |line| line.1.into()))?;
+    changes.add("counts", |item| item.adjustments.len() as i64)?;
+    changes.add_flat("day", |item| item.adjustments.iter().map(|change| change.day))?;
+    changes.add_flat("recorded", |item| item.adjustments.iter().map(|change| change.recorded))?;
+    changes.add_flat("used", |item| item.adjustments.iter().map(|change| change.used))?;
+    changes.add_flat("reason", |item| item.adjustments.iter().map(|change| change.reason as u8))?;
+    table.columns.set_item("adjustments", changes.columns)?;
     Ok(table.columns)
 }
 

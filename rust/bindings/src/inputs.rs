@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use invcore_kernels::conventions::Lines;
+use invcore_kernels::demand::facts::{Facts, ItemTerms, Mark, Promotion, StockRow};
 use invcore_kernels::demand::sales::Sales;
 use invcore_kernels::forecast::TableRow;
 use invcore_kernels::parallel::batch::Batch;
@@ -12,7 +14,7 @@ use pyo3::prelude::*;
 
 use crate::arguments::{Arguments, columns};
 use crate::call::to_python;
-use crate::columns::Array;
+use crate::columns::{Array, variant};
 use crate::sales::SalesBuffers;
 use crate::settings::{parameters, settings};
 
@@ -29,17 +31,38 @@ pub struct Partition<'py> {
 pub struct Converted<'a> {
     pub sales: Sales<'a>,
     pub settings: Vec<Settings>,
+    facts: Facts<'a>,
     given_levels: Option<ItemRows<'a, GivenLevel>>,
     forecasts: Option<ItemRows<'a, TableRow>>,
 }
 
 impl Partition<'_> {
     pub fn convert(&self) -> PyResult<Converted<'_>> {
+        let settings = settings(&self.settings)?;
         Ok(Converted {
             sales: self.sales.borrow()?,
-            settings: settings(&self.settings)?,
+            facts: self.facts(&settings)?,
+            settings,
             given_levels: self.table("levels", given_levels)?,
             forecasts: self.table("forecasts", forecast_rows)?,
+        })
+    }
+
+    fn facts(&self, settings: &[Settings]) -> PyResult<Facts<'_>> {
+        columns!(self.settings => shelf_is_empty, sales_end, in_step_with_periods, announced_from);
+        let terms = |(item, settings): (usize, &Settings)| ItemTerms {
+            shelf_is_empty: shelf_is_empty.at(item) > 0.0,
+            sales_end: sales_end.at(item) as i32,
+            whole_lines: settings.terms.lines == Lines::Whole,
+            in_step_with_periods: in_step_with_periods.at(item) > 0.0,
+        };
+        Ok(Facts {
+            marks: self.table("marks", marks)?,
+            stock_history: self.table("stock_history", stock_rows)?,
+            promotions: self.table("promotions", promotions)?,
+            // It is the same for every item.
+            announced_from: announced_from.given(0).map(|day| day as i32),
+            terms: settings.iter().enumerate().map(terms).collect(),
         })
     }
 
@@ -56,9 +79,10 @@ impl Partition<'_> {
 
 impl<'a> Converted<'a> {
     pub fn inputs(&'a self, batch: &'a Batch) -> Inputs<'a> {
-        let Self { sales, settings, given_levels, forecasts } = self;
+        let Self { sales, facts, settings, given_levels, forecasts } = self;
         Inputs {
             sales,
+            facts,
             settings,
             given_levels: given_levels.as_ref(),
             forecasts: forecasts.as_ref(),
@@ -83,6 +107,31 @@ fn forecast_rows(table: &Arguments) -> PyResult<Vec<TableRow>> {
         end: end.at(row) as i32,
         mean: forecast.at(row),
         sd: sd.given(row),
+    };
+    Ok((0..table.count()).map(of_row).collect())
+}
+
+fn marks(table: &Arguments) -> PyResult<Vec<Mark>> {
+    columns!(table => day, kind, value);
+    let of_row = |row| {
+        let kind = variant(kind.at(row)).map_err(to_python)?;
+        Ok(Mark { day: day.at(row) as i32, kind, value: value.at(row) })
+    };
+    (0..table.count()).map(of_row).collect()
+}
+
+fn stock_rows(table: &Arguments) -> PyResult<Vec<StockRow>> {
+    columns!(table => day, on_hand);
+    let of_row = |row| StockRow { day: day.at(row) as i32, on_hand: on_hand.at(row) };
+    Ok((0..table.count()).map(of_row).collect())
+}
+
+fn promotions(table: &Arguments) -> PyResult<Vec<Promotion>> {
+    columns!(table => start, end, uplift);
+    let of_row = |row| Promotion {
+        start: start.at(row) as i32,
+        end: end.at(row) as i32,
+        uplift: uplift.given(row),
     };
     Ok((0..table.count()).map(of_row).collect())
 }

@@ -19,6 +19,8 @@ mod sales;
 mod settings;
 
 use invcore_kernels::conventions::{Lines, Shortage};
+use invcore_kernels::demand::facts::MarkKind;
+use invcore_kernels::demand::stage::Reason;
 use invcore_kernels::forecast::Source;
 use invcore_kernels::limits;
 use invcore_kernels::models::order_window::continuous::Law;
@@ -46,6 +48,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("TRACE_LEVELS", TraceLevel::VARIANTS)?;
     module.add("ATTENTIONS", Attention::VARIANTS)?;
     module.add("FORECAST_SOURCES", Source::VARIANTS)?;
+    module.add("MARKS", MarkKind::VARIANTS)?;
+    module.add("ADJUSTMENTS", Reason::VARIANTS)?;
     module.add("AGEINGS", Ageing::VARIANTS)?;
     module.add("FORMS", Form::VARIANTS)?;
     module.add("MAX_LINE_SIZE", limits::LINE_SIZE)?;
@@ -67,7 +71,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         backtest: backtest, units_short;
         call: combine_parts;
         classification: classify_sizes, test_stationarity;
-        forecast: cover_periods, forecast, span_sums;
+        forecast: cover_periods, demand, forecast, span_sums;
         network: network_costs, network_choose, network_levels, network_simulate, network_tune,
             network_project, network_whiplash, network_stockout_chance, interval_factor,
             ratio_estimate;

@@ -53,6 +53,7 @@ pub fn plan<'py>(
     table.add("dormant", |level| level.remarks.dormant)?;
     table.add("small_sample", |level| level.remarks.small_sample)?;
     table.add("source", |level| level.remarks.source as u8)?;
+    table.add("uplift", |level| level.remarks.uplift.unwrap_or(f64::NAN))?;
     table.add("uncalibrated", |level| level.remarks.uncalibrated)?;
     add_expected(&table, |level| level.expected)?;
     // What `expectations` needs besides.
@@ -62,8 +63,20 @@ pub fn plan<'py>(
     let replayed = |level: &Level| level.calibrated_with.unwrap_or_default().1;
     table.add("replayed_shortfall", |level| replayed(level).share)?;
     table.add("replay_weight", |level| replayed(level).weight)?;
-    table.add("representative", |Level { remarks, status, .. }| {
-        u8::from(!remarks.insured && !remarks.dormant && *status != Status::ShortShelfLife)
+    let in_date = |(level, settings): (&Level, &Settings)| {
+        let reorder_point = level.parameters.map_or(0, |found| found.reorder_point);
+        (*level, settings.share_in_date_of_packs(level.demand, reorder_point as f64))
+    };
+    let with_shares: Vec<_> = levels.iter().zip(&given.settings).map(in_date).collect();
+    let table = table.with_rows(&with_shares);
+    table.add("share_in_date", |&(_, share)| share)?;
+    table.add("representative", |(Level { remarks, status, .. }, share)| {
+        u8::from(
+            !remarks.insured
+                && !remarks.dormant
+                && *status != Status::ShortShelfLife
+                && *share == 1.0,
+        )
     })?;
     Ok(table.columns)
 }

@@ -1,7 +1,8 @@
 //! A catalogue's order lines, borrowed from Python.
 
 use invcore_kernels::demand::calendar::Calendar;
-use invcore_kernels::demand::sales::{self, Periods, Sales};
+use invcore_kernels::demand::sales::{self, Sales};
+use invcore_kernels::demand::totals::Periods;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -15,8 +16,8 @@ pub struct SalesBuffers<'py> {
     days: Array<'py, i32>,
     quantities: Array<'py, u32>,
     windows: Array<'py, u16>,
-    /// The days that have totals, in order. None for order lines.
-    period_days: Option<Array<'py, i32>>,
+    /// The bounds of the periods of totals, and which of them list zeros. None for order lines.
+    periods: Option<(Array<'py, i32>, Array<'py, bool>)>,
     /// Each a list of `(first day, day after the last)` to leave out.
     calendars: Vec<Vec<(i32, i32)>>,
     calendar_of_item: Array<'py, u32>,
@@ -29,14 +30,19 @@ impl SalesBuffers<'_> {
         };
         let (calendars, of_item) =
             (self.calendars.iter().map(calendar).collect(), self.calendar_of_item.as_slice()?);
-        let period_days = self.period_days.as_ref().map(|days| days.as_slice()).transpose()?;
+        let periods = match &self.periods {
+            Some((bounds, zeros)) => {
+                Some(Periods { bounds: bounds.as_slice()?, lists_zeros: zeros.as_slice()? })
+            }
+            None => None,
+        };
         let windows = self.windows.as_slice()?;
         Sales::new(
             self.sku_offsets.as_slice()?,
             self.item_offsets.as_slice()?,
             self.days.as_slice()?,
             self.quantities.as_slice()?,
-            period_days.map(|first_days| Periods { first_days }),
+            periods,
         )
         .and_then(|sales| sales.with_windows(windows)?.with_calendars(calendars, of_item))
         .map_err(to_python)

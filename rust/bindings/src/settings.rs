@@ -14,7 +14,7 @@ use crate::columns::variant;
 
 pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
     columns!(table => review_period, lead_time, lead_time_sd, moq, ioq, shortage, lines);
-    columns!(table => policy, target_fill_rate, min_fill_rate, relative_cost, seed);
+    columns!(table => policy, target_fill_rate, min_fill_rate, relative_cost, seed, is_at_a_shop);
     columns!(table => shelf_life, order_cost, holding_cost, waste_cost, reviews_per_order);
     columns!(table => min_safety_stock, fixed_safety_stock, fixed_reorder_point);
     let of_item = |(item, current)| -> Result<Settings> {
@@ -49,6 +49,7 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
             },
             relative_cost: relative_cost.at(item),
             min_fill_rate: min_fill_rate.given(item),
+            is_at_a_shop: is_at_a_shop.given(item) != Some(0.0),
             current,
         })
     };

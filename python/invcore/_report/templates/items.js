@@ -91,7 +91,7 @@ async function showItem(row) {
   showRows();
   const all = await charts;
   const series = all?.[row];
-  const keys = texts.filter(({ heading }) => heading !== "Attention");
+  const keys = texts.filter(({ heading }) => heading === "SKU" || heading === "Location");
   const remarks = [notes[row]];
   if (series?.missed) {
     const [days, units] = series.missed;
@@ -99,7 +99,7 @@ async function showItem(row) {
     remarks.push(`its worst day was ${dateOf(days[units.indexOf(most)])}, with ${most.toLocaleString("en")} missed`);
   }
   if (all && !series) remarks.push("its charts are left out, to keep this page small");
-  if (series && !series.stock) remarks.push("it was not replayed");
+  if (series && !series.stock && !series.forecast) remarks.push("it was not replayed");
   byId("item-name").textContent = keys.map(({ values }) => values[row]).filter(Boolean).join(" at ");
   byId("item-note").textContent = remarks
     .filter(Boolean)
@@ -107,6 +107,8 @@ async function showItem(row) {
     .join(" ");
   byId("item").hidden = !all && !notes[row];
   byId("item-charts").hidden = !series?.stock;
+  byId("item-weeks").hidden = !series?.forecast;
+  if (series?.forecast) await draw(byId("item-demand"), filled(page.figures.demand, series, dateOf));
   if (!series?.stock) return;
   await draw(byId("item-stock"), filled(page.figures.stock, series, dateOf));
   await draw(byId("item-sizes"), filled(page.figures.sizes, series, String));
@@ -117,6 +119,9 @@ for (const column of columns) {
   heading.className = column.kind;
   heading.onclick = () => sortBy(column, heading);
   make("button", column.heading, heading);
+}
+for (const button of document.querySelectorAll("[data-row]")) {
+  button.onclick = () => showItem(Number(button.dataset.row)).then(() => byId("item").scrollIntoView());
 }
 byId("search").oninput = search;
 for (const [id, step] of [["previous", -PAGE_ROWS], ["next", PAGE_ROWS]]) {

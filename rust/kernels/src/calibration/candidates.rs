@@ -136,7 +136,8 @@ impl ItemPast<'_> {
             );
             table.add_predicted(week, group, demand, predicted_shortfalls);
             let counts = f64::from(grid.first_day(week)) >= run.counts_from
-                && (run.corrected || forecast.source == Source::BuiltIn);
+                && (run.corrected || forecast.source == Source::BuiltIn)
+                && !self.policy.pack_outlives_shelf_life(forecast);
             if counts && demanded > 0 && week < grid.weeks {
                 table.add_replayed(week, group, demanded, short, cover);
             }
@@ -167,7 +168,7 @@ impl ItemPast<'_> {
             let lines = history.take_before(until).observed_lines();
             let in_force = (parameters, policy.backorder_rule(week));
             let service = shelf.run(in_force, lines, (from, until), &mut ());
-            if service.demanded > 0 {
+            if service.demanded > 0 && !policy.pack_outlives_shelf_life(forecast) {
                 let short = service.demanded - service.served;
                 record(week, group, [service.demanded as f64, short as f64]);
             }

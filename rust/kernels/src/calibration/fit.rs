@@ -19,7 +19,6 @@ use crate::policy::settings::Settings;
 use crate::replay::backorders::BackorderRule;
 
 pub struct CalibrationFit<'a> {
-    sales: &'a Sales<'a>,
     settings: &'a [Settings],
     scope: TargetScope,
     pub forecaster: Forecaster<'a>,
@@ -31,7 +30,6 @@ pub struct CalibrationFit<'a> {
 
 impl<'a> CalibrationFit<'a> {
     pub fn learn(
-        sales: &'a Sales<'a>,
         settings: &'a [Settings],
         forecaster: Forecaster<'a>,
         scope: TargetScope,
@@ -40,12 +38,14 @@ impl<'a> CalibrationFit<'a> {
     ) -> Result<Self> {
         let (grid, group_count) = (forecaster.grid, groups.targets.len());
         let uses_windows = settings.iter().any(|item| item.policy == Policy::OrderWindow);
-        let windows = uses_windows.then(|| Windows::learn(sales, grid, batch)).transpose()?;
-        let fit = Self { sales, settings, scope, forecaster, windows, calibrations: Vec::new() };
+        let windows = uses_windows
+            .then(|| Windows::learn(&forecaster.demand.to_serve, grid, batch))
+            .transpose()?;
+        let fit = Self { settings, scope, forecaster, windows, calibrations: Vec::new() };
 
         let corrected_from = fit.forecaster.first_corrected_week().unwrap_or(usize::MAX);
         let shortages = batch.tally(
-            sales.by_sku(),
+            fit.sales().by_sku(),
             || ShortageTable::new(&groups.targets, grid.weeks),
             |table, sku| {
                 fit.each_item(sku, groups, |item| item.replay_candidates(table, corrected_from))
@@ -63,14 +63,19 @@ impl<'a> CalibrationFit<'a> {
             });
         };
         let empty = || ExactSums::new((grid.weeks + 1) * group_count);
-        let outcomes = batch.tally(sales.by_sku(), empty, replay_sku)?;
+        let outcomes = batch.tally(fit.sales().by_sku(), empty, replay_sku)?;
         let first_pass = FirstPass { calibrations: &first_pass, outcomes: &outcomes };
         Ok(Self { calibrations: fit.with_safety(&calibrate(&shortages, Some(first_pass))), ..fit })
     }
 
     /// What calibration knew of a group at the start of a week, and its safety parameter then.
     pub fn at(&self, week: usize, group: usize) -> (Calibration, f64) {
-        self.calibrations[week][group]
+        self.calibrations[self.forecaster.demand.known_week(week)][group]
+    }
+
+    /// The lines that are replayed.
+    fn sales(&self) -> &Sales<'a> {
+        &self.forecaster.demand.to_serve
     }
 
     fn with_safety(&self, by_week: &[Vec<Calibration>]) -> Vec<Vec<(Calibration, f64)>> {
@@ -82,14 +87,14 @@ impl<'a> CalibrationFit<'a> {
     fn each_item(&self, sku: usize, groups: &TargetGroups, mut visit: impl FnMut(ItemPast)) {
         let backorder_rules = self.backorder_rules(sku);
         for (item, forecasts) in
-            self.sales.items_of(sku).zip(&self.forecaster.forecasts(sku).by_location)
+            self.sales().items_of(sku).zip(&self.forecaster.forecasts(sku).by_location)
         {
             // No stock makes up for a shelf life that is too short, so the shortages of such an
             // item must not raise the levels of others.
             if self.settings[item].share_in_date() == 1.0 {
                 visit(ItemPast {
                     policy: &self.policy(item, &backorder_rules),
-                    history: self.sales.history(item),
+                    history: self.sales().history(item),
                     forecasts,
                     grid: self.forecaster.grid,
                     item,
@@ -102,7 +107,7 @@ impl<'a> CalibrationFit<'a> {
     pub fn policy<'p>(&'p self, item: usize, rules: &'p [BackorderRule]) -> ItemPolicy<'p> {
         let settings = &self.settings[item];
         let by_week =
-            |windows: &Windows| windows.by_week(self.sales.history(item), settings.spans());
+            |windows: &Windows| windows.by_week(self.sales().history(item), settings.spans());
         let exposures = self.windows.as_ref().map(by_week).unwrap_or_default();
         ItemPolicy::new(settings, self.scope, rules, exposures)
     }
@@ -110,11 +115,11 @@ impl<'a> CalibrationFit<'a> {
     /// Which short lines wait, in each week. Empty unless back-ordering is conditional, where that
     /// depends on the SKU's line sizes so far.
     pub fn backorder_rules(&self, sku: usize) -> Vec<BackorderRule> {
-        let (items, grid) = (&self.settings[self.sales.items_of(sku)], self.forecaster.grid);
+        let (items, grid) = (&self.settings[self.sales().items_of(sku)], self.forecaster.grid);
         if items.iter().all(|item| item.terms.shortage != Shortage::Conditional) {
             return Vec::new();
         }
-        let mut fitter = SkuFitter::new(self.sales, sku);
+        let mut fitter = SkuFitter::new(self.sales(), sku);
         let in_week = |week| {
             fitter.read_until(grid.first_day(week));
             BackorderRule::new(Shortage::Conditional, || fitter.sizes())

@@ -60,6 +60,12 @@ impl<'a> ItemPolicy<'a> {
         forecast.mean() * self.exposures.get(week).map_or(self.cover(), |[_, cover]| *cover)
     }
 
+    /// Such an item goes short whatever its level, and must not raise the levels of others.
+    #[inline(always)]
+    pub fn pack_outlives_shelf_life(&self, forecast: &Forecast) -> bool {
+        self.settings.share_in_date_of_packs(forecast.mean(), forecast.mean() * self.cover()) < 1.0
+    }
+
     pub fn backorder_rule(&self, week: usize) -> BackorderRule {
         match self.settings.terms.shortage {
             Shortage::Conditional => self.backorder_rules[week],

@@ -24,6 +24,23 @@ impl Calendar {
         Self(periods)
     }
 
+    pub fn without(&self, more: impl IntoIterator<Item = Range<i32>>) -> Self {
+        Self::excluding(self.0.iter().cloned().chain(more))
+    }
+
+    /// The number of these days that are left out.
+    pub fn excluded_in(&self, days: &Range<i32>) -> i32 {
+        let later = &self.0[self.0.partition_point(|period| period.end <= days.start)..];
+        let overlap = |period: &Range<i32>| period.end.min(days.end) - period.start.max(days.start);
+        later.iter().map(overlap).take_while(|&count| count > 0).sum()
+    }
+
+    /// The first day of the period that leaves `day` out, if one does.
+    pub fn excluded_since(&self, day: i32) -> Option<i32> {
+        let next = self.0.get(self.0.partition_point(|period| period.end <= day))?;
+        (next.start <= day).then_some(next.start)
+    }
+
     #[inline]
     pub fn observes_all(&self) -> bool {
         self.0.is_empty()
@@ -31,8 +48,7 @@ impl Calendar {
 
     #[inline]
     pub fn is_observed(&self, day: i32) -> bool {
-        let next = self.0.partition_point(|period| period.end <= day);
-        self.0.get(next).is_none_or(|period| day < period.start)
+        self.excluded_since(day).is_none()
     }
 
     /// The number of observed days from day 0 up to, but not including, `day`.

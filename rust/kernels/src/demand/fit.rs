@@ -4,7 +4,7 @@
 //! which it first sold anywhere, so that the weeks before a launch do not count as zero demand.
 
 use super::calendar::WEEK;
-use super::sales::{History, Periods, Sales};
+use super::sales::{History, Sales};
 use super::sizes::{SizeCounts, SizeLaw};
 use crate::math::welch::Sample;
 
@@ -42,7 +42,7 @@ pub struct SkuFitter<'a> {
     sizes: SizeCounts,
     first_sale: Option<i32>,
     day: i32,
-    totals: Option<Periods<'a>>,
+    sales: &'a Sales<'a>,
     average: Option<Moments>,
 }
 
@@ -50,22 +50,23 @@ impl<'a> SkuFitter<'a> {
     pub fn new(sales: &'a Sales, sku: usize) -> Self {
         let locations = sales.histories_of(sku).map(Location::new).collect();
         let sizes = SizeCounts::default();
-        Self { locations, sizes, first_sale: None, day: 0, totals: sales.totals, average: None }
+        Self { locations, sizes, first_sale: None, day: 0, sales, average: None }
     }
 
-    /// Takes in the lines dated before `day`.
+    /// Takes in the lines that are known on `day`.
     pub fn read_until(&mut self, day: i32) {
+        let day = self.sales.known_until(day);
         for location in &mut self.locations {
             for (sold_on, quantity) in location.unread.take_before(day).observed() {
                 self.first_sale = Some(self.first_sale.map_or(sold_on, |first| first.min(sold_on)));
-                if self.totals.is_none() {
+                if self.sales.totals.is_none() {
                     self.sizes.add(quantity);
                     location.sizes.add(quantity);
                 }
                 location.add(sold_on, quantity);
             }
         }
-        self.day = self.totals.map_or(day, |periods| periods.covered_until(day));
+        self.day = day;
         self.average = None;
     }
 
@@ -99,7 +100,8 @@ impl<'a> SkuFitter<'a> {
         let sizes = sizes
             .law()
             .unwrap_or_else(|| SizeLaw::with_dispersion(moments.variance / moments.units));
-        let rate = if self.totals.is_some() { moments.units / sizes.mean() } else { moments.lines };
+        let rate =
+            if self.sales.totals.is_some() { moments.units / sizes.mean() } else { moments.lines };
         Some(Fit { rate, sizes, variance: moments.variance, borrowed })
     }
 }

@@ -2,14 +2,19 @@
 
 pub mod calendar;
 pub mod compound;
+pub mod facts;
 pub mod fit;
 pub mod grid;
+mod history;
 pub mod line;
 pub mod pattern;
 pub mod sales;
 pub mod sampling;
+pub mod scored;
 pub mod sizes;
+pub mod stage;
 pub mod stationarity;
+pub mod totals;
 pub mod windows;
 
 use crate::outcome::{Result, require};

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use std::sync::Arc;
+
 use super::calendar::Calendar;
-use super::line::Line;
+pub use super::history::{History, OwnedHistory};
+use super::totals::Periods;
 use crate::limits;
 use crate::math::vectors::vectorized;
 use crate::outcome::{Result, require};
@@ -11,6 +14,7 @@ use crate::parallel::chunks::Jobs;
 use crate::parallel::offsets::Offsets;
 
 /// Items are grouped by SKU and lines by item, in the order of replay.
+#[derive(Clone)]
 pub struct Sales<'a> {
     skus: Offsets<'a>,
     items: Offsets<'a>,
@@ -23,29 +27,8 @@ pub struct Sales<'a> {
     calendar_of_item: &'a [u32],
     /// Given where each line is a period's total, so that its quantity is no line size.
     pub totals: Option<Periods<'a>>,
-}
-
-/// The periods of totals. A total is dated with the first day of its period.
-#[derive(Clone, Copy)]
-pub struct Periods<'a> {
-    pub first_days: &'a [i32],
-}
-
-impl Periods<'_> {
-    /// A day, a week or a month, as the first dates show.
-    pub fn length(&self) -> i32 {
-        match self.first_days.windows(2).take(3).map(|pair| pair[1].saturating_sub(pair[0])).min() {
-            Some(7) => 7,
-            Some(28..=31) => 30,
-            _ => 1,
-        }
-    }
-
-    /// The end of the time that the totals dated before `day` speak for.
-    pub fn covered_until(&self, day: i32) -> i32 {
-        let begun = &self.first_days[..self.first_days.partition_point(|&first| first < day)];
-        begun.last().map_or(day, |last| day.max(last.saturating_add(self.length())))
-    }
+    /// By item, lines that stand in place of those in the buffers. Empty if none do.
+    replaced: Arc<[Option<Box<OwnedHistory>>]>,
 }
 
 impl<'a> Sales<'a> {
@@ -77,9 +60,25 @@ impl<'a> Sales<'a> {
             .filter(|own| own.start > 0 && !own.is_empty());
         let between_items = starts.filter(|own| days[own.start] < days[own.start - 1]).count();
         require!(falls == between_items, "each item's lines must be sorted by day");
+        require!(
+            totals.is_none_or(|Periods { bounds, .. }| {
+                bounds.len() > 1 && bounds[0] == 0 && bounds.is_sorted_by(|a, b| a < b)
+            }),
+            "the periods of totals must rise from day 0"
+        );
         let calendars = vec![Calendar::default()];
         let (windows, calendar_of_item) = (&[], &[]);
-        Ok(Self { skus, items, days, quantities, windows, calendars, calendar_of_item, totals })
+        Ok(Self {
+            skus,
+            items,
+            days,
+            quantities,
+            windows,
+            calendars,
+            calendar_of_item,
+            totals,
+            replaced: Arc::default(),
+        })
     }
 
     pub fn with_windows(self, windows: &'a [u16]) -> Result<Self> {
@@ -98,6 +97,16 @@ impl<'a> Sales<'a> {
             "every item must have one of the calendars"
         );
         Ok(Self { calendars, calendar_of_item: of_item, ..self })
+    }
+
+    /// The same catalogue, with other lines for the items that are given some.
+    pub fn with_histories(&self, by_item: Vec<Option<Box<OwnedHistory>>>) -> Self {
+        Self { replaced: by_item.into(), ..self.clone() }
+    }
+
+    /// The day up to which demand is known on `day`. A total is known only once its period ends.
+    pub fn known_until(&self, day: i32) -> i32 {
+        self.totals.map_or(day, |periods| periods.around(day).start)
     }
 
     pub fn sku_count(&self) -> usize {
@@ -121,6 +130,9 @@ impl<'a> Sales<'a> {
     }
 
     pub fn history(&self, item: usize) -> History<'_> {
+        if let Some(Some(replaced)) = self.replaced.get(item) {
+            return replaced.history();
+        }
         let lines = self.items.range(item);
         let calendar = self.calendar_of_item.get(item).map_or(0, |&index| index as usize);
         History {
@@ -133,97 +145,6 @@ impl<'a> Sales<'a> {
 
     pub fn histories_of(&self, sku: usize) -> impl Iterator<Item = History<'_>> {
         self.items_of(sku).map(|item| self.history(item))
-    }
-}
-
-/// One item's lines.
-#[derive(Clone, Copy)]
-pub struct History<'a> {
-    pub days: &'a [i32],
-    pub quantities: &'a [u32],
-    windows: &'a [u16],
-    pub calendar: &'a Calendar,
-}
-
-impl<'a> History<'a> {
-    /// Removes and returns the lines dated before `day`.
-    #[inline]
-    pub fn take_before(&mut self, day: i32) -> Self {
-        // Callers take a week or so at a time, where galloping beats a search of everything.
-        let mut bound = 8;
-        while bound < self.days.len() && self.days[bound] < day {
-            bound *= 4;
-        }
-        let count = self.days[..bound.min(self.days.len())].partition_point(|&sold| sold < day);
-        self.take(count)
-    }
-
-    /// Removes and returns the first lines.
-    #[inline(always)]
-    pub fn take(&mut self, count: usize) -> Self {
-        let (days, quantities) = (&self.days[..count], &self.quantities[..count]);
-        let (windows, later) = self.windows.split_at_checked(count).unwrap_or_default();
-        let taken = Self { days, quantities, windows, ..*self };
-        (self.days, self.quantities) = (&self.days[count..], &self.quantities[count..]);
-        self.windows = later;
-        taken
-    }
-
-    /// `(day, quantity)` of the lines that fitting may use.
-    pub fn observed(self) -> impl Iterator<Item = (i32, u32)> + Clone + 'a {
-        let lines = self.days.iter().copied().zip(self.quantities.iter().copied());
-        lines.filter(|&(day, _)| self.calendar.is_observed(day))
-    }
-
-    pub fn lines(self) -> impl Iterator<Item = Line> + 'a {
-        self.days.iter().zip(self.quantities).map(|(&day, &quantity)| Line::on_day(day, quantity))
-    }
-
-    pub fn lines_with_windows(self) -> impl Iterator<Item = Line> + 'a {
-        let windows = self.windows.iter().copied().chain(std::iter::repeat(0));
-        self.lines().zip(windows).map(|(line, days)| Line { window: f64::from(days), ..line })
-    }
-
-    pub fn observed_lines(self) -> impl Iterator<Item = Line> + 'a {
-        self.lines_with_windows().filter(|line| self.calendar.is_observed(line.time as i32))
-    }
-
-    /// The median size, rounded up.
-    pub fn median_size(&self) -> i64 {
-        let count = self.quantities.len();
-        let of_rank = |rank| {
-            vectorized(
-                #[inline(always)]
-                || self.size_of_rank(rank),
-            )
-        };
-        let upper = of_rank(count / 2);
-        let lower = if count % 2 == 1 { upper } else { of_rank(count.saturating_sub(1) / 2) };
-        i64::from((lower + upper).div_ceil(2))
-    }
-
-    /// Searches by value: sizes are small, and counting them is far quicker than sorting.
-    #[inline(always)]
-    fn size_of_rank(&self, rank: usize) -> u32 {
-        let (mut low, mut high) = (0, 1);
-        while high < limits::LINE_SIZE && self.count_up_to(high) <= rank {
-            (low, high) = (high, 2 * high);
-        }
-        while high - low > 1 {
-            let middle = low.midpoint(high);
-            (low, high) =
-                if self.count_up_to(middle) > rank { (low, middle) } else { (middle, high) };
-        }
-        high
-    }
-
-    #[inline(always)]
-    fn count_up_to(&self, size: u32) -> usize {
-        let mut total = 0;
-        for part in self.quantities.chunks(1 << 30) {
-            total += part.iter().fold(0, |count, &own| count + u32::from(own <= size)) as usize;
-        }
-        total
     }
 }
 

@@ -152,6 +152,7 @@ impl Case {
             dispersion,
             base_dispersion: if totals { dispersion } else { of_lines },
             dormant: false,
+            uplift: if source == Source::Table { 1.0 } else { self.built_in.uplift },
             source,
             ..self.built_in
         }

@@ -3,25 +3,28 @@
 use super::built_in::BuiltIn;
 use super::correction::{Case, CatalogueErrors, ItemErrors};
 use super::prediction::{Forecast, Forecasts};
+use super::promotions::promoted;
 use super::table::{TableReader, TableRow};
+use super::usual::{as_known, count_leading_zeros, widen_for_excesses};
 use crate::demand::grid::Grid;
-use crate::demand::sales::{History, Sales};
+use crate::demand::sales::History;
+use crate::demand::stage::Demand;
 use crate::outcome::Result;
 use crate::parallel::batch::Batch;
 use crate::parallel::exact_sum::ExactSums;
 use crate::parallel::offsets::ItemRows;
 
 pub struct Forecaster<'a> {
-    sales: &'a Sales<'a>,
+    pub demand: Demand<'a>,
     built_in: BuiltIn<'a>,
+    /// By item, in days.
+    review_periods: Vec<f64>,
     table: Option<Table<'a>>,
     pub grid: Grid,
 }
 
 struct Table<'a> {
     rows: &'a ItemRows<'a, TableRow>,
-    /// By item, in days.
-    review_periods: Vec<f64>,
     /// By week.
     errors: Vec<CatalogueErrors>,
 }
@@ -34,31 +37,34 @@ pub struct SkuForecasts<'a> {
 }
 
 impl<'a> Forecaster<'a> {
-    /// `covers` are the items' cover periods, in days.
-    pub fn learn(sales: &'a Sales, covers: Vec<f64>, grid: Grid, batch: &Batch) -> Result<Self> {
-        let built_in = BuiltIn::learn(sales, covers, grid, batch)?;
-        Ok(Self { sales, built_in, table: None, grid })
-    }
-
-    /// Puts the user's forecasts first, and learns how to correct them.
-    pub fn with_table(
-        self,
-        rows: &'a ItemRows<'a, TableRow>,
+    /// `covers` and `review_periods` are those of the items, in days.
+    pub fn learn(
+        demand: Demand<'a>,
+        covers: Vec<f64>,
         review_periods: Vec<f64>,
         batch: &Batch,
     ) -> Result<Self> {
-        let (mut table, weeks) =
-            (Table { rows, review_periods, errors: Vec::new() }, self.grid.weeks);
+        let (built_in, grid) =
+            (BuiltIn::learn(&demand.usual, covers, demand.grid, batch)?, demand.grid);
+        Ok(Self { demand, built_in, review_periods, table: None, grid })
+    }
+
+    /// Puts the user's forecasts first, and learns how to correct them.
+    pub fn with_table(self, rows: &'a ItemRows<'a, TableRow>, batch: &Batch) -> Result<Self> {
+        let (mut table, weeks) = (Table { rows, errors: Vec::new() }, self.grid.weeks);
         let add_bias = |sums: &mut ExactSums<4>, sku| {
             for (item, forecasts) in self.built_in_forecasts(sku) {
                 for case in self.cases(&table, item, &forecasts).iter().flatten() {
-                    if let Some((week, demanded)) = self.outcome(case, self.sales.history(item)) {
+                    if let Some((week, demanded)) =
+                        self.outcome(case, self.demand.to_serve.history(item))
+                    {
                         sums.add(week, case.bias_terms(demanded));
                     }
                 }
             }
         };
-        let sums = batch.tally(self.sales.by_sku(), || ExactSums::new(weeks + 1), add_bias)?;
+        let sums =
+            batch.tally(self.demand.to_serve.by_sku(), || ExactSums::new(weeks + 1), add_bias)?;
         table.errors = CatalogueErrors::of_bias(&sums, weeks);
 
         let add_variance = |sums: &mut ExactSums<3>, sku| {
@@ -66,7 +72,11 @@ impl<'a> Forecaster<'a> {
                 self.correct(&table, item, &mut forecasts, |week, terms| sums.add(week, terms));
             }
         };
-        let sums = batch.tally(self.sales.by_sku(), || ExactSums::new(weeks + 1), add_variance)?;
+        let sums = batch.tally(
+            self.demand.to_serve.by_sku(),
+            || ExactSums::new(weeks + 1),
+            add_variance,
+        )?;
         CatalogueErrors::learn_variance(&mut table.errors, &sums);
         Ok(Self { table: Some(table), ..self })
     }
@@ -79,7 +89,11 @@ impl<'a> Forecaster<'a> {
             forecasts
         };
         let by_location = self.built_in_forecasts(sku).map(of_item).collect();
-        SkuForecasts { forecaster: self, first_item: self.sales.items_of(sku).start, by_location }
+        SkuForecasts {
+            forecaster: self,
+            first_item: self.demand.to_serve.items_of(sku).start,
+            by_location,
+        }
     }
 
     /// The first week in which the table's forecasts are corrected by an error that has been seen.
@@ -87,27 +101,52 @@ impl<'a> Forecaster<'a> {
         self.table.as_ref()?.errors.iter().position(CatalogueErrors::any_seen)
     }
 
+    /// With the announced promotions in them.
     fn built_in_forecasts(&self, sku: usize) -> impl Iterator<Item = (usize, Forecasts)> {
-        self.sales.items_of(sku).zip(self.built_in.forecasts(sku))
+        let demand = &self.demand;
+        let uplifts = demand.facts.announced_from.map(|_| demand.uplifts(sku));
+        demand.usual.items_of(sku).zip(self.built_in.forecasts(sku)).map(
+            move |(item, mut forecasts)| {
+                if demand.usual.totals.is_some() {
+                    count_leading_zeros(&mut forecasts, demand, item);
+                    forecasts = as_known(forecasts, demand);
+                }
+                widen_for_excesses(&mut forecasts, demand, item);
+                if let Some(latest) = forecasts.by_week.last_mut() {
+                    latest.dormant |= demand.is_given_up(item);
+                }
+                if let Some(uplift) = &uplifts {
+                    let (promotions, spans) = (
+                        demand.facts.of(item).promotions,
+                        (self.built_in.covers[item], self.review_periods[item]),
+                    );
+                    for (week, forecast) in (forecasts.first_week..).zip(&mut forecasts.by_week) {
+                        let day = self.grid.first_day(week);
+                        *forecast =
+                            promoted(*forecast, promotions, || uplift(item, day), day, spans);
+                    }
+                }
+                (item, forecasts)
+            },
+        )
     }
 
     /// One for each of the item's built-in forecasts; None where the table has nothing to say.
     fn cases(&self, table: &Table, item: usize, built_in: &Forecasts) -> Vec<Option<Case>> {
         let mut reader = TableReader::new(table.rows.of(item));
         let weeks = (built_in.first_week..).zip(&built_in.by_week);
-        weeks.map(|(week, &forecast)| self.case(table, &mut reader, item, week, forecast)).collect()
+        weeks.map(|(week, &forecast)| self.case(&mut reader, item, week, forecast)).collect()
     }
 
     fn case(
         &self,
-        table: &Table,
         reader: &mut TableReader,
         item: usize,
         week: usize,
         built_in: Forecast,
     ) -> Option<Case> {
         let (day, cover) = (self.grid.first_day(week), self.built_in.covers[item]);
-        let statement = reader.statement(day, cover, table.review_periods[item])?;
+        let statement = reader.statement(day, cover, self.review_periods[item])?;
         Some(Case { statement, built_in, cover })
     }
 
@@ -115,7 +154,9 @@ impl<'a> Forecaster<'a> {
     /// None if it has not ended within the grid, or if most of it was not observed.
     fn outcome(&self, case: &Case, mut history: History) -> Option<(usize, f64)> {
         let (from, until) = (case.statement.from, case.statement.from + case.cover as i32);
-        let week = self.grid.week_of(until - 1) + 1;
+        let known_from =
+            self.demand.usual.totals.map_or(until, |periods| periods.around(until - 1).end);
+        let week = self.grid.week_of(known_from - 1) + 1;
         let days = history.calendar.observed_before(until) - history.calendar.observed_before(from);
         let observed = f64::from(days) / case.cover;
         history.take_before(from);
@@ -133,7 +174,8 @@ impl<'a> Forecaster<'a> {
         forecasts: &mut Forecasts,
         mut record: impl FnMut(usize, [f64; 3]),
     ) {
-        let (cases, history) = (self.cases(table, item, forecasts), self.sales.history(item));
+        let (cases, history) =
+            (self.cases(table, item, forecasts), self.demand.to_serve.history(item));
         let with_outcome = |case| Some((case, self.outcome(case, history)?));
         let mut outcomes = cases.iter().flatten().filter_map(with_outcome).peekable();
         let mut errors = ItemErrors::default();
@@ -145,7 +187,7 @@ impl<'a> Forecaster<'a> {
                 record(week, errors.add(past, units, &table.errors[week]));
             }
             if let Some(case) = case {
-                let totals = self.sales.totals.is_some();
+                let totals = self.demand.to_serve.totals.is_some();
                 *forecast = case.corrected(&table.errors[week], &errors, totals);
             }
         }
@@ -154,20 +196,21 @@ impl<'a> Forecaster<'a> {
 
 impl SkuForecasts<'_> {
     /// A location's forecast at the start of a week, and whether it is borrowed. One that has not
-    /// sold yet has the table's if there is one, and else the average of the SKU's other locations.
-    pub fn at(&self, location: usize, week: usize) -> Option<(Forecast, bool)> {
+    /// sold yet has the table's if there is one, and else, if it may borrow, the average of the SKU's
+    /// other locations.
+    pub fn at(&self, location: usize, week: usize, may_borrow: bool) -> Option<(Forecast, bool)> {
         if let Some(forecast) = self.by_location[location].at(week) {
             return Some((*forecast, false));
         }
         let sold = self.by_location.iter().filter_map(|other| other.at(week).copied());
-        let average = Forecast::average(&sold.collect::<Vec<_>>());
+        let average = Forecast::average(&sold.collect::<Vec<_>>()).filter(|_| may_borrow);
         let (forecaster, item) = (self.forecaster, self.first_item + location);
         let from_table = forecaster.table.as_ref().and_then(|table| {
             let (mut reader, base) =
                 (TableReader::new(table.rows.of(item)), average.unwrap_or(Forecast::NOTHING));
-            let case = forecaster.case(table, &mut reader, item, week, base)?;
+            let case = forecaster.case(&mut reader, item, week, base)?;
             // With no sales anywhere, line sizes are as unknown as they are for totals.
-            let totals = forecaster.sales.totals.is_some() || average.is_none();
+            let totals = forecaster.demand.usual.totals.is_some() || average.is_none();
             Some((case.corrected(&table.errors[week], &ItemErrors::default(), totals), false))
         });
         from_table.or(average.map(|forecast| (forecast, true)))

@@ -5,7 +5,9 @@ mod correction;
 mod forecaster;
 pub mod periods;
 mod prediction;
+mod promotions;
 mod table;
+mod usual;
 
 pub use forecaster::Forecaster;
 pub use prediction::{Forecast, Forecasts, Source};

@@ -34,6 +34,8 @@ pub struct Forecast {
     /// The item is not expected to sell any more.
     pub dormant: bool,
     pub source: Source,
+    /// The multiple of usual demand that announced promotions make of the cover period.
+    pub uplift: f64,
 }
 
 impl Forecast {
@@ -47,6 +49,7 @@ impl Forecast {
         seen_sizes: [1.0; 3],
         dormant: true,
         source: Source::BuiltIn,
+        uplift: 1.0,
     };
 
     /// Units per day.

@@ -10,12 +10,14 @@ use super::planner::Planner;
 use super::protocol::Protocol;
 use super::shortlist::Shortlist;
 use super::trace::{Flows, TraceLevel};
+use crate::demand::sales::Sales;
 use crate::outcome::{Result, require};
 use crate::policy::shelves::AnyShelf;
 
-#[derive(Clone, Copy)]
 pub struct Backtest<'a> {
     pub inputs: Inputs<'a>,
+    /// The lines that are replayed and scored.
+    pub scored: Sales<'a>,
     pub protocol: Protocol,
     /// By item.
     pub trace_levels: &'a [TraceLevel],
@@ -73,7 +75,7 @@ impl<'a> Backtest<'a> {
 
     pub(super) fn test<'t>(&'t self, item: usize, levels: &'t [Level]) -> ItemTest<'t> {
         ItemTest {
-            history: self.inputs.sales.history(item),
+            history: self.scored.history(item),
             settings: &self.inputs.settings[item],
             levels,
             protocol: self.protocol,
@@ -85,7 +87,13 @@ impl<'a> Backtest<'a> {
         let Inputs { sales, settings, given_levels, .. } = self.inputs;
         let given = given_levels.map_or(&[][..], |table| table.of(item));
         let level_days: Vec<_> = given.iter().map(|level| level.day).collect();
-        self.protocol.fit_days(sales.history(item), settings[item].review_days(), &level_days)
+        // A total is known only once its period has ended.
+        let known_from =
+            |&day: &i32| sales.totals.map_or(day + 1, |periods| periods.around(day).end);
+        let Some(has_sold) = sales.history(item).days.first().map(known_from) else {
+            return Vec::new();
+        };
+        self.protocol.fit_days(has_sold, settings[item].review_days(), &level_days)
     }
 }
 

@@ -8,8 +8,7 @@ use super::level::{Level, Remarks};
 use crate::calibration::{CalibrationFit, ItemPolicy, SampleSize, TargetGroups, TargetScope};
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
-use crate::demand::grid::Grid;
-use crate::forecast::{Forecast, Forecaster, Source};
+use crate::forecast::{Forecast, Source};
 use crate::outcome::{Result, Status};
 use crate::parallel::tally::Maxima;
 
@@ -28,7 +27,7 @@ impl<'a> Calibrated<'a> {
         with_expected: bool,
         days: impl IntoIterator<Item = i32>,
     ) -> Result<Self> {
-        let (Inputs { sales, settings, forecasts, batch, .. }, weekdays) = (inputs, WEEK as usize);
+        let (Inputs { settings, forecasts, batch, .. }, weekdays) = (inputs, WEEK as usize);
         let by_weekday = days.into_iter().map(|day| ((day % WEEK) as usize, day.into()));
         let last_days = batch.across_partitions(
             || Maxima::of(weekdays, []),
@@ -37,14 +36,7 @@ impl<'a> Calibrated<'a> {
         let groups =
             TargetGroups::new(settings.iter().map(|item| item.target), forecasts.is_some(), batch)?;
         let fit_until = |day: i128| {
-            let covers = settings.iter().map(|item| item.periodic_terms().cover()).collect();
-            let mut forecaster =
-                Forecaster::learn(sales, covers, Grid::ending_on(day as i32), batch)?;
-            if let Some(table) = forecasts {
-                let reviews = settings.iter().map(|item| item.periodic_terms().review_period);
-                forecaster = forecaster.with_table(table, reviews.collect(), batch)?;
-            }
-            CalibrationFit::learn(sales, settings, forecaster, scope, &groups, batch)
+            CalibrationFit::learn(settings, inputs.forecaster(day as i32)?, scope, &groups, batch)
         };
         let wanted = last_days.0.into_iter().filter(|&day| day >= 0);
         let fits = wanted.map(fit_until).collect::<Result<_>>()?;
@@ -68,13 +60,16 @@ impl<'a> Calibrated<'a> {
                 for &day in days[location].iter().filter(on_grid) {
                     let week = grid.week_of(day);
                     let mut level = Level::unsold(day, policy.backorder_rule(week));
-                    levels[location].push(match forecasts.at(location, week) {
-                        Some((forecast, borrowed)) => {
-                            level.remarks.borrowed = borrowed;
-                            self.level(level, item, fit, &policy, &forecast)
-                        }
-                        None => level.finish(&self.inputs.settings[item]),
-                    });
+                    levels[location].push(
+                        match forecasts.at(location, week, self.inputs.settings[item].is_at_a_shop)
+                        {
+                            Some((forecast, borrowed)) => {
+                                level.remarks.borrowed = borrowed;
+                                self.level(level, item, fit, &policy, &forecast)
+                            }
+                            None => level.finish(&self.inputs.settings[item]),
+                        },
+                    );
                 }
             }
         }
@@ -109,6 +104,7 @@ impl<'a> Calibrated<'a> {
                 small_sample: calibration.sample == SampleSize::Small
                     || (from_table && calibration.group_sample != SampleSize::Ample),
                 source: forecast.source,
+                uplift: (forecast.uplift != 1.0).then_some(forecast.uplift),
                 uncalibrated: from_table
                     && fit.forecaster.first_corrected_week().is_none_or(|first| week < first),
                 ..blank.remarks

@@ -7,6 +7,7 @@ use super::method::LevelSource;
 use crate::conventions::Shortage;
 use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
+use crate::demand::sales::Sales;
 use crate::demand::windows::own_exposure;
 use crate::outcome::{Result, Status, unless_too_large};
 use crate::policy::parameters::Policy;
@@ -15,13 +16,15 @@ use crate::replay::backorders::BackorderRule;
 
 pub struct Fitted<'a> {
     pub inputs: Inputs<'a>,
+    /// The recorded lines, with totals spread over their periods.
+    pub sales: Sales<'a>,
     pub source: LevelSource,
     pub with_expected: bool,
 }
 
 impl Fitted<'_> {
     pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
-        let Inputs { sales, settings, batch, .. } = self.inputs;
+        let (Inputs { settings, batch, .. }, sales) = (self.inputs, &self.sales);
         let settings = &settings[sales.items_of(sku)];
         let mut levels: Vec<Vec<Level>> =
             days.iter().map(|item| Vec::with_capacity(item.len())).collect();
@@ -56,10 +59,9 @@ impl Fitted<'_> {
             (&self.inputs.settings[item], self.inputs.given_parameters(item, day));
         let mut level =
             Level::unsold(day, BackorderRule::new(settings.terms.shortage, || fitter.sizes()));
-        let fit = fitter.fit(location);
-        let exposure = (settings.policy == Policy::OrderWindow && fit.is_some()).then(|| {
-            own_exposure(self.inputs.sales.history(item).take_before(day), settings.spans())
-        });
+        let fit = fitter.fit(location).filter(|_| settings.is_at_a_shop);
+        let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
+            .then(|| own_exposure(self.sales.history(item).take_before(day), settings.spans()));
         let model = fit.as_ref().map(|fit| StationaryModel {
             fit,
             settings,

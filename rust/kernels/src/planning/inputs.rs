@@ -1,7 +1,10 @@
 //! What every method works from.
 
+use crate::demand::facts::Facts;
+use crate::demand::grid::Grid;
 use crate::demand::sales::Sales;
-use crate::forecast::TableRow;
+use crate::demand::stage::Demand;
+use crate::forecast::{Forecaster, TableRow};
 use crate::outcome::{Result, require};
 use crate::parallel::batch::Batch;
 use crate::parallel::offsets::ItemRows;
@@ -17,7 +20,9 @@ pub struct GivenLevel {
 
 #[derive(Clone, Copy)]
 pub struct Inputs<'a> {
+    /// As they were recorded.
     pub sales: &'a Sales<'a>,
+    pub facts: &'a Facts<'a>,
     /// By item.
     pub settings: &'a [Settings],
     /// The user's own levels, each item's in the order of their days.
@@ -27,7 +32,19 @@ pub struct Inputs<'a> {
     pub batch: &'a Batch<'a>,
 }
 
-impl Inputs<'_> {
+impl<'a> Inputs<'a> {
+    /// The demand stage and the forecast, for the weeks that end on `day`.
+    pub fn forecaster(&self, day: i32) -> Result<Forecaster<'a>> {
+        let demand = Demand::estimate(self.sales, self.facts, Grid::ending_on(day), self.batch)?;
+        let terms = self.settings.iter().map(Settings::periodic_terms);
+        let (covers, reviews) = terms.map(|terms| (terms.cover(), terms.review_period)).unzip();
+        let forecaster = Forecaster::learn(demand, covers, reviews, self.batch)?;
+        match self.forecasts {
+            Some(table) => forecaster.with_table(table, self.batch),
+            None => Ok(forecaster),
+        }
+    }
+
     pub fn check(&self) -> Result<()> {
         require!(
             self.settings.len() == self.sales.item_count(),

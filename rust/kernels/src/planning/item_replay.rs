@@ -28,10 +28,23 @@ pub struct Replayed {
     /// The fits that rested on the user's forecasts, and those of them that were uncalibrated.
     pub fits_on_table: i64,
     pub fits_uncalibrated: i64,
+    /// Its few largest lines that went short, as far as they were far larger than its median.
+    pub large_misses: Vec<LargeMiss>,
     /// Empty unless its days were traced.
     pub trace: Vec<Day>,
     /// The orders of a rule that had to be rounded up to the supplier's packs.
     pub orders_rounded: i64,
+}
+
+/// A line is large at this multiple of the item's median.
+const LARGE_LINE: i64 = 5;
+const LARGE_MISSES_KEPT: usize = 5;
+
+#[derive(Clone, Copy)]
+pub struct LargeMiss {
+    pub day: i32,
+    pub units: i64,
+    pub missed: i64,
 }
 
 /// What an item's back-test works from.
@@ -56,6 +69,7 @@ pub struct ItemReplay<'a> {
     day: i32,
     /// The shelf's ledger at the start of that day, before any delivery.
     ledger_before: StockLedger,
+    median_size: i64,
     pub replayed: Replayed,
 }
 
@@ -63,15 +77,16 @@ impl<'a> ItemReplay<'a> {
     /// Starts on the day of the first level, with a shelf that was opened for that day.
     pub fn new(mut test: ItemTest<'a>, shelf: AnyShelf, parameters: Option<Parameters>) -> Self {
         let (day, backorder_rule) = (test.levels[0].day, test.levels[0].backorder_rule);
+        let median_size = test.history.median_size();
         let replayed = Replayed {
             levels: Vec::with_capacity(parameters.map_or(0, |_| test.levels.len())),
-            stock: StockTime::new(test.history.median_size()),
+            stock: StockTime::new(median_size),
             days: test.protocol.last_day + 1 - day,
             ..Replayed::default()
         };
         test.history.take_before(day);
         let ledger_before = shelf.ledger();
-        Self { test, shelf, parameters, backorder_rule, day, ledger_before, replayed }
+        Self { test, shelf, parameters, backorder_rule, day, ledger_before, median_size, replayed }
     }
 
     pub fn day(&self) -> i32 {
@@ -125,9 +140,28 @@ impl<'a> ItemReplay<'a> {
         let in_force = (self.parameters.unwrap_or(Parameters::UNSTOCKED), self.backorder_rule);
         let (sold, days) = (self.test.history.take_before(until), (self.day, until));
         let stock = &mut self.replayed.stock;
-        match self.test.settings.policy {
+        let service = match self.test.settings.policy {
             Policy::OrderWindow => self.shelf.run(in_force, sold.lines_with_windows(), days, stock),
             _ => self.shelf.run(in_force, sold.lines(), days, stock),
+        };
+        let missed = service.demanded - service.served;
+        if missed >= LARGE_LINE * self.median_size && self.test.trace_level > TraceLevel::Totals {
+            self.record_large_miss(sold, missed);
+        }
+        service
+    }
+
+    /// The shortage of some days is put down to their largest line, if that explains most of it.
+    fn record_large_miss(&mut self, sold: History, missed: i64) {
+        let Some((&day, &size)) = sold.days.iter().zip(sold.quantities).max_by_key(|line| line.1)
+        else {
+            return;
+        };
+        let (units, misses) = (i64::from(size), &mut self.replayed.large_misses);
+        if units >= LARGE_LINE * self.median_size && 2 * missed >= units {
+            misses.push(LargeMiss { day, units, missed: missed.min(units) });
+            misses.sort_by_key(|miss| -miss.missed);
+            misses.truncate(LARGE_MISSES_KEPT);
         }
     }
 

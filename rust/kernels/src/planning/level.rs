@@ -40,6 +40,8 @@ pub struct Remarks {
     /// Calibration had few shortages to go by.
     pub small_sample: bool,
     pub source: Source,
+    /// The multiple of usual demand that announced promotions make of the cover period.
+    pub uplift: Option<f64>,
     /// The level rests on the user's forecasts, and no error of theirs has been seen yet.
     pub uncalibrated: bool,
 }

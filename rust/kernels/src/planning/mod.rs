@@ -2,6 +2,7 @@
 
 pub mod backtest;
 mod calibrated;
+pub mod demand_view;
 pub mod expectation;
 mod fitted;
 pub mod inputs;

@@ -5,6 +5,7 @@ use super::fitted::Fitted;
 use super::inputs::Inputs;
 use super::level::Level;
 use super::method::Method;
+use crate::demand::scored::replayed;
 use crate::outcome::Result;
 
 pub enum Planner<'a> {
@@ -26,7 +27,10 @@ impl<'a> Planner<'a> {
             Method::Calibrated(scope) => {
                 Self::Calibrated(Calibrated::learn(inputs, scope, with_expected, days())?)
             }
-            Method::Fitted(source) => Self::Fitted(Fitted { inputs, source, with_expected }),
+            Method::Fitted(source) => {
+                let sales = replayed(inputs.sales, inputs.facts, false, inputs.batch)?;
+                Self::Fitted(Fitted { inputs, sales, source, with_expected })
+            }
         })
     }
 

@@ -1,7 +1,6 @@
 //! Which days a back-test scores, and on which it fits levels.
 
 use crate::demand::calendar::WEEK;
-use crate::demand::sales::History;
 use crate::limits;
 use crate::outcome::{Result, require};
 
@@ -46,14 +45,13 @@ impl Protocol {
         self.warmup + WEEK * (self.week_of(day) as i32 + 1)
     }
 
-    /// The first review, on or after the warm-up, before which the item has sold; then each refit.
+    /// The first review, on or after the warm-up, by which the item `has_sold`; then each refit.
     ///
     /// `level_days` are the days, in rising order, from which the user's own levels hold. The item
     /// then waits for the first of them, and each later one is a fit day too.
-    pub fn fit_days(&self, history: History, review_days: i32, level_days: &[i32]) -> Vec<i32> {
-        let Some(first_sale) = history.days.first() else { return Vec::new() };
+    pub fn fit_days(&self, has_sold: i32, review_days: i32, level_days: &[i32]) -> Vec<i32> {
         let has_a_level = level_days.first().copied().unwrap_or(0);
-        let first = next_multiple(self.warmup.max(first_sale + 1).max(has_a_level), review_days);
+        let first = next_multiple(self.warmup.max(has_sold).max(has_a_level), review_days);
         let refits = self.refit.into_iter().flat_map(|refit| {
             (self.warmup + next_multiple(first + 1 - self.warmup, refit)..).step_by(refit as usize)
         });

@@ -28,6 +28,9 @@ pub struct Settings {
     pub relative_cost: f64,
     /// For `pooled`: the least fill rate that the item may be given.
     pub min_fill_rate: Option<f64>,
+    /// Its location has sold something. A depot or a returns bin has not, and so borrows no
+    /// demand from the shops.
+    pub is_at_a_shop: bool,
 }
 
 /// A planner's overrides of a computed level (Veldhuizen 2017, section 2.2), weakest first.
@@ -103,6 +106,20 @@ impl Settings {
         (self.shelf_life
             / if one_order_open { self.terms.lead_time } else { self.terms.review_period })
         .min(1.0)
+    }
+
+    /// The same share where the least order outlasts its shelf life. What is left of it keeps the
+    /// position above the reorder point until it expires, and only the next review replaces it.
+    #[inline(always)]
+    pub fn share_in_date_of_packs(&self, demand: f64, reorder_point: f64) -> f64 {
+        let Terms { review_period, lead_time, pack, .. } = self.terms;
+        let left_at_expiry = pack.moq as f64 - demand * self.shelf_life;
+        if left_at_expiry > reorder_point.max(1.0) && self.policy != Policy::Perishable {
+            self.shelf_life
+                / (((self.shelf_life + lead_time) / review_period).ceil() * review_period)
+        } else {
+            1.0
+        }
     }
 
     /// The terms under which (R,s,nQ) runs the same risk of a shortage.

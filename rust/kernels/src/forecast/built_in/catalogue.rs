@@ -14,6 +14,7 @@ const ERROR_MEMORY: f64 = 13.0;
 /// When this many items sold in each of two weeks, a week with no sale at all is a closure.
 const BUSY_ITEMS: f64 = 20.0;
 const LONGEST_CLOSURE: usize = 4;
+const WEEKS_OF_A_MONTH: usize = 4;
 /// How much of last year's surprise is expected again, until the second year shows better.
 const SEASON_PRIOR: f64 = 0.9;
 
@@ -56,8 +57,10 @@ impl CatalogueTrend {
             weights.push(share);
         }
         let views = views(&weekly, &weights);
-        let forecasts =
-            (1..=LONGEST_HORIZON).map(|horizon| combine(&views, &weekly, &weights, horizon));
+        // The weeks of one month are alike by construction, so a view is judged beyond them.
+        let beyond = if monthly { WEEKS_OF_A_MONTH } else { 0 };
+        let forecasts = (1..=LONGEST_HORIZON)
+            .map(|horizon| combine(&views, &weekly, &weights, horizon.max(2 * beyond)));
         Self { forecasts: forecasts.collect(), weekly }
     }
 
@@ -108,6 +111,8 @@ fn combine(views: &[[f64; VIEWS]], weekly: &[f64], weights: &[f64], horizon: usi
                 decay(ERROR_MEMORY),
                 [f64::from(u8::from(surprise.is_some()))],
             );
+            // The first month's views had too little behind them to show a season.
+            let surprise = surprise.filter(|_| made >= WEEKS_OF_A_MONTH);
             surprises.push(surprise.unwrap_or(0.0).clamp(-1.2, 1.4));
             if let Some(before) = made.checked_sub(YEAR).map(|week| surprises[week]) {
                 discount_and_add(

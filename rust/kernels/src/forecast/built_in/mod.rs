@@ -31,7 +31,7 @@ const YEAR: usize = 52;
 const LONGEST_HORIZON: usize = 13;
 
 pub struct BuiltIn<'a> {
-    sales: &'a Sales<'a>,
+    sales: Sales<'a>,
     /// Each item's cover period, in days.
     pub covers: Vec<f64>,
     grid: Grid,
@@ -41,7 +41,7 @@ pub struct BuiltIn<'a> {
 }
 
 impl<'a> BuiltIn<'a> {
-    pub fn learn(sales: &'a Sales, covers: Vec<f64>, grid: Grid, batch: &Batch) -> Result<Self> {
+    pub fn learn(sales: &Sales<'a>, covers: Vec<f64>, grid: Grid, batch: &Batch) -> Result<Self> {
         let weeks = |item| ItemWeeks::new(sales, item, grid);
         let add_item = |tally: &mut _, item| CatalogueTrend::tally(tally, weeks(item));
         let totals = batch.tally(sales.item_count(), || ExactSums::new(grid.weeks), add_item)?;
@@ -64,12 +64,12 @@ impl<'a> BuiltIn<'a> {
         let skus = if sales.totals.is_some() { 0 } else { sales.sku_count() };
         let similar = batch.tally(skus, || SimilarSizes::empty_tally(grid), add_sku)?;
         let (rates, similar) = (RateModel::new(&rates, grid), SimilarSizes::new(&similar, grid));
-        Ok(Self { sales, covers, grid, trend, rates, similar })
+        Ok(Self { sales: sales.clone(), covers, grid, trend, rates, similar })
     }
 
     /// The forecasts of each of the SKU's items.
     pub fn forecasts(&self, sku: usize) -> impl Iterator<Item = Forecasts> {
-        let shared = SkuSizes::new(self.sales, sku, self.grid);
+        let shared = SkuSizes::new(&self.sales, sku, self.grid);
         self.sales.items_of(sku).map(move |item| {
             vectorized(
                 #[inline(always)]
@@ -80,7 +80,7 @@ impl<'a> BuiltIn<'a> {
 
     #[inline(always)]
     fn item_forecasts(&self, item: usize, history: History, shared: &SkuSizes) -> Forecasts {
-        let Some(weeks) = ItemWeeks::new(self.sales, item, self.grid) else {
+        let Some(weeks) = ItemWeeks::new(&self.sales, item, self.grid) else {
             return Forecasts::default();
         };
         let mut by_week = Vec::with_capacity(weeks.lines.len());
@@ -94,6 +94,7 @@ impl<'a> BuiltIn<'a> {
                 seen_sizes: [1.0; 3],
                 dormant: rate.dormant,
                 source: Source::BuiltIn,
+                uplift: 1.0,
             });
         });
         if self.sales.totals.is_none() {

@@ -29,6 +29,8 @@ const PRIOR_DRIFT: f64 = 0.05;
 /// An item is dormant after this many silent weeks, if it would have sold `MISSED_LINES` in them.
 const SILENT_WEEKS: f64 = 13.0;
 const MISSED_LINES: f64 = 8.0;
+/// So is one that has sold in a single week, after this many.
+const SILENT_WEEKS_AFTER_ONE_SALE: f64 = 39.0;
 
 pub struct Rate {
     /// Per week.
@@ -222,6 +224,7 @@ fn walk(
     let mut past_shares =
         Vec::with_capacity(if item.lines.len() > YEAR { item.lines.len() } else { 0 });
     let (mut lifetime, mut silence) = ([0.0; 2], [0.0; 2]);
+    let mut weeks_with_sales = 0;
     for (past, &lines) in item.lines.iter().enumerate() {
         let exposed = exposure(item, trend, past) * if past == 0 { item.launched } else { 1.0 };
         if exposed > 0.0 {
@@ -231,6 +234,7 @@ fn walk(
             silence = [silence[0] + item.observed[past], silence[1] + exposed];
         }
         if lines > 0.0 {
+            weeks_with_sales += 1;
             (lifetime, silence) = ([lifetime[0] + lines, lifetime[1] + silence[1]], [0.0; 2]);
         }
         let age = past + 1;
@@ -253,7 +257,8 @@ fn walk(
         let features = [share, gap(0), gap(1), gap(2), last_year]
             .map(|part| part * expected[item.first + age]);
         let missed = (lifetime[0] - 1.0) * silence[1] >= MISSED_LINES * lifetime[1];
-        let dormant = silence[0] >= SILENT_WEEKS && missed && last_year <= 0.0;
+        let sold_once = weeks_with_sales == 1 && silence[0] >= SILENT_WEEKS_AFTER_ONE_SALE;
+        let dormant = silence[0] >= SILENT_WEEKS && (missed || sold_once) && last_year <= 0.0;
         let class = (sums[2][0] as u64).max(1).ilog2() as usize;
         visit(age, View { features, class: class.min(CLASSES - 1), dormant });
     }

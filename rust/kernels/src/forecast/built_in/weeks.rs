@@ -28,7 +28,7 @@ impl ItemWeeks {
         }
         let days_before = |week| history.calendar.observed_before(grid.first_day(week));
         let days_in = |week| f64::from(days_before(week + 1) - days_before(week));
-        let mut observed: Vec<f64> =
+        let observed: Vec<f64> =
             (first..grid.weeks).map(|week| days_in(week) / f64::from(WEEK)).collect();
 
         // A launch comes about one gap between sales before the first of them.
@@ -37,10 +37,6 @@ impl ItemWeeks {
         let on_sale =
             f64::from(days_before(first + 1) - history.calendar.observed_before(first_sale));
         let launched = (on_sale * (gaps + 1.0) / gaps / days_in(first)).min(1.0);
-        // A file's first days may be a fraction of a week, but a weekly or monthly total is not.
-        if first == 0 && sales.totals.is_some_and(|periods| periods.length() > 1) {
-            observed[0] = 1.0;
-        }
         Some(Self { first, lines, observed, launched })
     }
 }

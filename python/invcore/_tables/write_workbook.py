@@ -1,0 +1,83 @@
+"""Writes a table as a workbook that is fit to read. A plan opens on today's orders."""
+
+from typing import IO, Any
+
+import polars as pl
+
+from invcore._common.display import is_share
+from invcore._common.errors import InputError
+from invcore._common.extras import require_extra
+
+_SHEET_ROWS = 1_048_575
+_CELL_LENGTH = 32_767
+_WIDEST = 60
+#: It lacks the levels, so that the whole plan is the sheet that is read back as an items table.
+_ORDERS = (
+    "supplier",
+    "location",
+    "sku",
+    "description",
+    "order_now",
+    "order_value",
+    "forecast",
+    "days_of_cover",
+    "check",
+    "note",
+)
+
+
+def write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
+    if table.height > _SHEET_ROWS:
+        raise InputError(
+            f"an xlsx sheet holds {_SHEET_ROWS:,} rows, not {table.height:,}. Use CSV or Parquet."
+        )
+    if any(
+        (texts.str.len_chars() > _CELL_LENGTH).any() for texts in table.select(pl.col(pl.String))
+    ):
+        raise InputError(f"an xlsx cell holds {_CELL_LENGTH:,} characters. Use CSV or Parquet.")
+    xlsxwriter = require_extra("xlsxwriter", "excel", "Writing xlsx")
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        # Programs read the first sheet, so the whole table stays there.
+        _fill(book, book.add_worksheet(), table)
+        if {"order_now", "check"} <= set(table.columns):
+            orders = book.add_worksheet("Orders")
+            _fill(book, orders, _todays_orders(table))
+            orders.activate()
+
+
+def _todays_orders(plan: pl.DataFrame) -> pl.DataFrame:
+    """By supplier, with the dearest first."""
+    rows = plan.filter(pl.col("order_now") > 0).select(name for name in _ORDERS if name in plan)
+    by = [name for name in ("supplier", "order_value", "order_now") if name in rows]
+    rows = rows.sort(
+        by, descending=[name != "supplier" for name in by], nulls_last=True, maintain_order=True
+    )
+    return rows if (plan["location"] != "").any() else rows.drop("location")
+
+
+def _fill(book: Any, sheet: Any, table: pl.DataFrame) -> None:
+    # Left alone, the library takes text such as {=1+1} for a formula, whatever its options.
+    sheet.add_write_handler(str, lambda to, *cell: to.write_string(*cell) if cell[2] else 0)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, table.height, table.width - 1)
+    for place, column in enumerate(table):
+        style = book.add_format({"num_format": _number_format(column)})
+        sheet.set_column(place, place, _width(column), style)
+    sheet.write_row(0, 0, table.columns, book.add_format({"bold": True}))
+    for number, row in enumerate(table.iter_rows(), start=1):
+        sheet.write_row(number, 0, row)
+
+
+def _number_format(column: pl.Series) -> str:
+    if column.dtype.is_float():
+        return "0.0%" if is_share(column.name) else "#,##0.00"
+    if column.dtype.is_integer():
+        return "#,##0"
+    return "yyyy-mm-dd" if column.dtype.is_temporal() else "General"
+
+
+def _width(column: pl.Series) -> int:
+    """In characters, with room for the filter's button."""
+    is_text = column.dtype == pl.String
+    longest = int(column.str.len_chars().fill_null(0).to_numpy().max(initial=0)) if is_text else 12
+    return min(_WIDEST, max(len(column.name) + 4, longest + 2))
