@@ -76,6 +76,7 @@ def test_kits_within_kits_become_demand_for_their_parts():
         (items(like=["Z", None, None, None]), None, "'Z', an unknown SKU"),
         (items(), kits(("A", "Z", 1)), "'Z', an unknown SKU"),
         (items(), kits(("A", "B", 0)), "quantity"),
+        (items(), kits(("A", "B", 2), ("A", "C", None)), "the units of the part"),
         (items(), kits(("A", "B", 1), ("A", "B", 2)), "twice"),
     ],
 )

@@ -95,7 +95,8 @@ def read_kits(source: Any, known: KnownItems, options: ReadOptions) -> SideTable
     for role in ("sku", "part"):
         cells.refuse(role, cells.codes(role) == "", "a SKU")
     ones = pl.repeat(1.0, cells.frame.height, eager=True)
-    units = FIELDS["moq"].read(cells, "quantity").fill_null(1) if "quantity" in cells else ones
+    units = FIELDS["moq"].read(cells, "quantity") if "quantity" in cells else ones
+    cells.refuse("quantity", units.is_null(), "the units of the part in the kit")
     return keyed(cells, known, {"part": _skus(cells, "part", known), "quantity": units})
 
 

@@ -3,7 +3,7 @@
 use super::built_in::BuiltIn;
 use super::correction::{Case, CatalogueErrors, ItemErrors};
 use super::prediction::{Forecast, Forecasts};
-use super::promotions::promoted;
+use super::promotions::promote;
 use super::table::{TableReader, TableRow};
 use super::usual::{as_known, count_leading_zeros, widen_for_excesses};
 use crate::demand::grid::Grid;
@@ -120,11 +120,7 @@ impl<'a> Forecaster<'a> {
                         demand.facts.of(item).promotions,
                         (self.built_in.covers[item], self.review_periods[item]),
                     );
-                    for (week, forecast) in (forecasts.first_week..).zip(&mut forecasts.by_week) {
-                        let day = self.grid.first_day(week);
-                        *forecast =
-                            promoted(*forecast, promotions, || uplift(item, day), day, spans);
-                    }
+                    promote(&mut forecasts, self.grid, promotions, |day| uplift(item, day), spans);
                 }
                 (item, forecasts)
             },

@@ -1,17 +1,47 @@
 //! Raises a forecast for the promotions that are announced for its cover period.
 
 use super::periods::{self, Period};
-use super::prediction::Forecast;
+use super::prediction::{Forecast, Forecasts};
 use crate::demand::calendar::WEEK;
 use crate::demand::facts::Promotion;
+use crate::demand::grid::Grid;
 use crate::demand::stage::Uplift;
+use crate::math::smoothing::{decay, discount_and_add};
 
 /// An uplift that the user gives is taken to be off by about this share of what it adds.
 const ERROR_OF_GIVEN_UPLIFT: f64 = 0.25;
+/// In weeks, of the steady rate by which doubt about a learnt uplift is measured ...
+const HALF_LIFE: f64 = 26.0;
+/// ... as long as that is within these multiples of the present rate.
+const STEADY_RATE: (f64, f64) = (0.5, 2.0);
+
+/// `learnt` gives the uplift as known on a day; `spans` are the cover and review periods.
+///
+/// A promotion's safety stock is many weeks of usual sales, and stays long after it. So it does not
+/// follow each week's swing in the usual rate.
+pub fn promote(
+    forecasts: &mut Forecasts,
+    grid: Grid,
+    promotions: &[Promotion],
+    learnt: impl Fn(i32) -> Uplift,
+    spans: (f64, f64),
+) {
+    let (mut sums, keep) = ([0.0; 2], decay(HALF_LIFE));
+    for (week, forecast) in (forecasts.first_week..).zip(&mut forecasts.by_week) {
+        discount_and_add(&mut sums, keep, [forecast.rate, 1.0]);
+        let steady = sums[0] / sums[1] / forecast.rate.max(1e-12);
+        let day = grid.first_day(week);
+        let steadied = || {
+            let Uplift { mean, variance } = learnt(day);
+            Uplift { mean, variance: variance * steady.clamp(STEADY_RATE.0, STEADY_RATE.1).powi(2) }
+        };
+        *forecast = promoted(*forecast, promotions, steadied, day, spans);
+    }
+}
 
 /// The forecast of a level that is set on `day`, given that of usual demand. With several reviews
 /// in the week for which a level holds, it is for the one whose cover period has the most demand.
-pub fn promoted(
+fn promoted(
     usual: Forecast,
     promotions: &[Promotion],
     learnt: impl Fn() -> Uplift,
@@ -31,21 +61,23 @@ pub fn promoted(
         periods::overwrite(&mut extra, Period { start, end, amounts });
     }
     let reviews = (day..day + WEEK).step_by(review_period.max(1.0) as usize).map(f64::from);
-    let sums = reviews.map(|from| periods::sum(&extra, from, from + cover).1);
+    // Today's order cannot serve a promotion that is over when it arrives, so doubt about that
+    // one calls for no safety stock.
+    let sums = reviews.map(|from| {
+        let added = |after: f64| periods::sum(&extra, from + after, from + cover).1;
+        [added(0.0)[0], added(cover - review_period)[1]]
+    });
     let [days, deviation] = sums.reduce(|a, b| if b[0] > a[0] { b } else { a }).unwrap_or_default();
     if days == 0.0 && deviation == 0.0 {
         return usual;
     }
     let factor = (1.0 + days / cover).max(1e-6);
-    // Doubt about the usual rate grows with the uplift, and doubt about the uplift adds to it.
     let of_uplift = usual.rate * deviation * deviation / (cover * factor);
-    let scaled =
-        |dispersion: f64| dispersion + (dispersion - 1.0).max(0.0) * (factor - 1.0) + of_uplift;
     Forecast {
         rate: usual.rate * factor,
         base_rate: usual.base_rate * factor,
-        dispersion: scaled(usual.dispersion),
-        base_dispersion: scaled(usual.base_dispersion),
+        dispersion: usual.dispersion + of_uplift,
+        base_dispersion: usual.base_dispersion + of_uplift,
         uplift: factor,
         ..usual
     }

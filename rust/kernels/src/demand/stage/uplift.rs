@@ -14,7 +14,7 @@ use crate::parallel::exact_sum::ExactSums;
 /// usual sales. These are the mean and the mean square, and how many weeks they count for.
 const PRIOR: ([f64; 2], f64) = ([2.0, 5.0], 0.2);
 /// The catalogue counts for so many of a SKU's promoted weeks, and the SKU for so many of an item's.
-const WIDER_WEEKS: f64 = 2.0;
+const WIDER_WEEKS: f64 = 8.0;
 
 /// A multiple of usual sales.
 #[derive(Clone, Copy)]
