@@ -89,13 +89,15 @@ pub fn one_off_lines(
         if are_totals && lines >= HARDLY_ANY_SALES {
             break;
         }
+        let may_be_far = size >= LEAST_UNUSUAL_UNITS
+            && u64::from(size) > largest.on(day) as u64 * LINE_MULTIPLES.1;
         let mut usual_limit = || {
             let of_catalogue = norms.large_line(slots.ended_by(day)).filter(|_| lines < FEW_LINES);
             let of_item = (lines >= HARDLY_ANY_SALES).then_some(0);
             let multiple = if lines < FEW_LINES { LINE_MULTIPLES.0 } else { LINE_MULTIPLES.1 };
             Some(u64::from(of_catalogue.or(of_item)?).max(largest.on(day) as u64) * multiple)
         };
-        let far_beyond = size >= LEAST_UNUSUAL_UNITS
+        let far_beyond = may_be_far
             && history.calendar.is_observed(day)
             && usual_limit().is_some_and(|limit| u64::from(size) > limit);
         let credited = cancelled.iter().find(|&&(place, _)| place == line).map(|&(_, on)| on);
@@ -108,6 +110,33 @@ pub fn one_off_lines(
         }
     }
     found
+}
+
+fn over_largest(slots_with_sales: f64) -> f64 {
+    OVER_LARGEST_SLOT.0 + OVER_LARGEST_SLOT.1 / slots_with_sales
+}
+
+/// False if no slot of these order lines passes the largest before it by enough to be a spike. That
+/// holds for most items, and is far quicker to see than to judge every slot.
+pub fn may_have_spikes(mut history: History, slots: &Slots) -> bool {
+    let (mut largest, mut previous, mut slots_with_sales) = (Largest::default(), (0, 0.0), 0.0);
+    for days in (0..slots.count()).map(|slot| slots.days(slot)) {
+        let sizes = history.take_before(days.end).quantities.iter().map(|&size| f64::from(size));
+        let (units, line) =
+            sizes.fold((0.0, 0.0), |(sum, most), size| (sum + size, size.max(most)));
+        if units - line >= f64::from(LEAST_UNUSUAL_UNITS)
+            && slots_with_sales >= 2.0
+            && units - line > over_largest(slots_with_sales) * largest.on(days.start)
+        {
+            return true;
+        }
+        if previous.1 > 0.0 {
+            largest.add(previous.0, previous.1);
+            slots_with_sales += 1.0;
+        }
+        previous = (days.start, units);
+    }
+    false
 }
 
 /// Judges an item's slots in turn.
@@ -150,11 +179,9 @@ impl Spikes {
         {
             return None;
         }
-        let over_largest =
-            OVER_LARGEST_SLOT.0 + OVER_LARGEST_SLOT.1 / f64::from(baseline.slots_with_sales);
         let limit = (SLOT_MULTIPLE * mean)
             .max(mean + SLOT_DEVIATIONS * (mean * baseline.dispersion()).sqrt())
-            .max(over_largest * self.largest.on(slot.first_day));
+            .max(over_largest(baseline.slots_with_sales.into()) * self.largest.on(slot.first_day));
         if units <= limit {
             return None;
         }

@@ -9,7 +9,7 @@ use super::adjustment::{Adjustment, Reason};
 use super::baseline::{Baseline, Observed};
 use super::gaps::missing_rows;
 use super::norms::Norms;
-use super::one_offs::{Candidate, Spikes, one_off_lines};
+use super::one_offs::{Candidate, Spikes, may_have_spikes, one_off_lines};
 use super::promotions::{Promoted, PromotedDays};
 use super::slots::Slots;
 use super::stock_outs::StockOuts;
@@ -100,6 +100,10 @@ impl Walk<'_> {
             && !self.stock_outs.anything_known()
             && self.history.calendar.observes_all()
             && self.found.unknown.is_empty();
+        let uncut = self.after_one_offs == self.history.quantities;
+        if plain && uncut && !self.are_totals && !may_have_spikes(self.history, self.slots) {
+            return self.find_stock_out_at_the_end();
+        }
         let first_slot = self.slots.ended_by(first_sale);
         let (mut line, discount) = (0, Baseline::discount(self.slots.days(0).len() as f64));
         let (mut ordinary, mut ran_out) = (Vec::new(), Vec::new());
