@@ -188,7 +188,7 @@ def test_a_hundred_thousand_items_stay_small_and_the_page_says_what_is_left_out(
     page = visit(tmp_path / "large.html")
     assert "items are left out" in text(page, "#items")
     assert re.search("Charts are included for 5,... items", text(page, "#items"))
-    assert "items drawn at random" in text(page, "figcaption")
+    assert "items drawn at random" in text(page, "#proof figcaption")
 
 
 def test_the_network_report_has_a_map_and_the_orders(visit, tmp_path):
