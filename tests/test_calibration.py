@@ -288,3 +288,10 @@ def test_the_curve_compares_methods_at_equal_service(drifting):
     assert auto["relative_stock"].to_list() == pytest.approx([1, 1, 1])
     assert auto["fill_rate"][1] == delivered(drifting, "auto", fill_rate=0.9)[0]
     assert curve.filter(method="standard")["relative_stock"][2] > 1
+
+
+def test_a_fall_in_the_first_month_on_file_is_expected_a_year_later():
+    rates = np.full((40, 371), 3.0)
+    rates[:, 7:21] = 0.6
+    plan = invcore.plan(drawn_sales(rates, {1: 1}))
+    assert plan["forecast"].mean() < 2

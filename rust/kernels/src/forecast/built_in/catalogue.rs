@@ -111,8 +111,6 @@ fn combine(views: &[[f64; VIEWS]], weekly: &[f64], weights: &[f64], horizon: usi
                 decay(ERROR_MEMORY),
                 [f64::from(u8::from(surprise.is_some()))],
             );
-            // The first month's views had too little behind them to show a season.
-            let surprise = surprise.filter(|_| made >= WEEKS_OF_A_MONTH);
             surprises.push(surprise.unwrap_or(0.0).clamp(-1.2, 1.4));
             if let Some(before) = made.checked_sub(YEAR).map(|week| surprises[week]) {
                 discount_and_add(
