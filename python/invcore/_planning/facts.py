@@ -10,9 +10,6 @@ from invcore._planning.items import Items
 from invcore._planning.matching import for_every_item_named, for_one_item
 from invcore._tables.side_tables import read_promotions, read_stock_history
 
-#: The options that name these tables, and the kernels' names for them.
-FACTS = ("stock_history", "promotions")
-
 
 def fact_tables(items: Items, catalogue: Catalogue) -> dict[str, pl.DataFrame]:
     """Each sorted by `item`, with days counted from day 0."""
