@@ -153,7 +153,7 @@ def test_pandas_habits_are_understood():
         ({"fill_rate": 1}, "fill_rate"),
         ({"fill_rate": float("nan")}, "fill_rate.*nan"),
         ({"lead_time": -1}, "lead_time.*-1"),
-        ({"lead_time": 2.5}, "lead_time must be a whole number.*2.5"),
+        ({"review_period": 2.5}, "review_period must be a whole number.*2.5"),
         ({"review_period": 0}, "review_period.*0"),
         ({"review_period": None}, "review_period.*None"),
         ({"moq": 10**30}, "moq"),

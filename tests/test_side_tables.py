@@ -99,7 +99,7 @@ def test_a_target_of_everything_is_reported():
     [
         (
             {"lead_time": -3},
-            "row 1, column 'lead_time': expected a whole number from 0 to 36,600, found '-3'",
+            "row 1, column 'lead_time': expected a number from 0 to 36,600, found '-3'",
         ),
         ({"moq": "a box"}, "found 'a box'"),
         ({"moq": 2.5}, "found '2.5'"),

@@ -9,7 +9,7 @@ from invcore._planning.methods import Levels, MethodChoice
 from invcore._report.page import check_report
 
 #: The options that name input tables.
-_TABLES = ("exclude", "stock_history", "promotions", "kits")
+_TABLES = ("exclude", "stock_history", "promotions", "kits", "suppliers", "receipts")
 
 
 def check_call(
@@ -18,10 +18,13 @@ def check_call(
     tables: Iterable[Any],
     methods: Iterable[MethodChoice] = (),
     report: Any = None,
+    purchase_orders: Any = None,
 ) -> None:
     """Every option is one of the function's, and no output would overwrite one of its inputs."""
     check_keywords(function, options)
     inputs = [*tables, *(options.get(name) for name in _TABLES)]
     inputs += forecast_sources(options)
     inputs += [method.table for method in methods if isinstance(method, Levels)]
-    check_report(report, [options.get("rejects"), options.get("adjustments")], inputs)
+    check_report(
+        report, [options.get("rejects"), options.get("adjustments"), purchase_orders], inputs
+    )

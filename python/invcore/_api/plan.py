@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from invcore._api.checks import check_call
 from invcore._api.report import write_report
-from invcore._common.arguments import parse_day
+from invcore._common.arguments import number, parse_day
 from invcore._common.errors import InputError, shown
 from invcore._planning.comparison import Comparison
 from invcore._planning.demand import report_stray_lines
@@ -16,6 +16,7 @@ from invcore._planning.plan import make_plan
 from invcore._planning.replays import REFIT, WARMUP, Protocol
 from invcore._tables.frames import PolarsSource, TableT, like
 from invcore._tables.sales import FilePath
+from invcore._tables.write import write_table
 
 
 def plan(
@@ -26,13 +27,15 @@ def plan(
     method: str | Levels = DEFAULT_METHOD,
     as_of: date | str | None = None,
     open_orders: Any = None,
+    budget: float | None = None,
+    purchase_orders: FilePath | None = None,
     report: FilePath | None = None,
     **options: Unpack[PlanOptions],
 ) -> TableT:
     """A reorder point for every SKU and location, and today's order where stock is given.
 
     Tables are paths or pandas, Polars or PyArrow tables; the result is of the kind of `sales`.
-    Times are whole days. A filled cell of `items` beats the option of the same name.
+    Times are in days. A filled cell of `items` beats the option of the same name.
 
     Args:
         sales: Order lines. The options of `read_sales` apply to this and every other table.
@@ -47,6 +50,8 @@ def plan(
         as_of: The day of the plan, which uses the lines before it. By default the day after the
             last date.
         open_orders: `sku`, `location`, `quantity` and `due_date` of each order under way.
+        budget: The most that today's orders may cost together, at `unit_cost`.
+        purchase_orders: A file to write today's order lines in, by supplier.
         report: An HTML file to write, with the plan and a back-test of its method. It needs the
             [report] extra.
         forecasts: Your own, for "auto", "pooled" and "least_cost": one table or a list, with the
@@ -65,7 +70,11 @@ def plan(
             `timer`. "order-window" promises each line for its `due_date`, and tops up likewise.
         reviews_per_order: For "order-window", the mean number of reviews between orders. By
             default it follows from `order_cost` and `holding_cost`, or is 1.
-        lead_time_sd: For "order-up-to", the standard deviation of the lead time.
+        lead_time_sd: The standard deviation of the lead time, for "reorder" and "order-up-to".
+        suppliers: `supplier`, and optionally `location`, `lead_time`, `order_days` (such as
+            "Mon Thu"), `min_order_value`, `order_cost`, `closed_from` and `closed_to`.
+        receipts: Past orders, to learn the lead times that no table gives: `ordered`, `received`,
+            and `supplier` or `sku` or both.
         shelf_life: Days for which a delivery can be sold, its first included. Older stock is
             thrown away. Every policy but "order-window" takes it.
         order_cost: Per order. It sets the order quantity of "least_cost" and "perishable".
@@ -103,11 +112,16 @@ def plan(
     choice, before = check_method(method), parse_day(as_of)
     if isinstance(choice, Rule):
         raise InputError(f"the rule {shown(choice.name)} has no levels to plan. Back-test it")
-    check_call(plan, options, [sales, items, open_orders], [choice], report)
+    check_call(plan, options, [sales, items, open_orders], [choice], report, purchase_orders)
+    budget = None if budget is None else number("budget", budget, 0, 1e18)
     with prepared(sales, items, fill_rate, options, before) as job:
         report_stray_lines(job)
         (chosen,), today = resolve_all(job, [choice]), job.today(before)
-        found = make_plan(job.as_it_stands(), chosen, today, open_orders)
+        found = make_plan(job.as_it_stands(), chosen, today, open_orders, budget)
+        if purchase_orders is not None:
+            if (orders := found.purchase_orders) is None:
+                raise InputError("purchase orders need an items table with an on_hand column")
+            write_table(orders.lines, purchase_orders, summary=orders.summary)
         job.write_rejects()
         if report is not None:
             comparison = Comparison(job, [chosen], Protocol(WARMUP, REFIT), traced=True)

@@ -17,10 +17,12 @@ from invcore._cli.options import (
     named_files,
     option,
     policy_options,
+    purchase_options,
     reading_options,
     rejects_option,
     sales_options,
     sharing,
+    supplier_options,
     supply_options,
 )
 from invcore._common.errors import InputError
@@ -39,6 +41,7 @@ _DEFAULT_METHOD = "auto"
 _SALES_OPTIONS = (
     supply_options,
     policy_options,
+    supplier_options,
     demand_options,
     reading_options,
     sales_options,
@@ -123,7 +126,7 @@ def inspect(
         str | None,
         option(
             "Read it as sales, items, open_orders, stock_history, promotions, kits, exclude, "
-            "levels or forecasts. By default its columns decide.",
+            "suppliers, receipts, levels or forecasts. By default its columns decide.",
             "KIND",
         ),
     ] = None,
@@ -177,7 +180,7 @@ def forecast(
 
 
 @app.command()
-@sharing(*_PLANNING_OPTIONS)
+@sharing(*_PLANNING_OPTIONS, purchase_options)
 def plan(
     sales: Sales,
     fill_rate: FillRate = 0.95,

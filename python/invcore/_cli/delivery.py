@@ -20,6 +20,8 @@ _INPUT_OPTIONS = (
     "stock_history",
     "promotions",
     "kits",
+    "suppliers",
+    "receipts",
     "open_orders",
     "history",
     "stock",
@@ -28,6 +30,8 @@ _INPUT_OPTIONS = (
     "orders",
     "shipments",
 )
+#: The work writes these itself.
+_OWN_TABLES = ("rejects", "adjustments", "purchase_orders")
 
 
 def as_keywords(shared: dict[str, Any]) -> dict[str, Any]:
@@ -55,10 +59,7 @@ def deliver(
 
     options = as_keywords(shared)
     guard = options.pop("formula_guard")
-    # The work writes these itself.
-    own = {
-        name: options.pop(name) for name in ("rejects", "adjustments", "report") if name in options
-    }
+    own = {name: options.pop(name) for name in (*_OWN_TABLES, "report") if name in options}
     inputs = [source, *(options.get(name) for name in _INPUT_OPTIONS)]
     inputs += options.get("forecasts") or []
     methods = options.get("methods", [options.get("method")])
@@ -73,9 +74,7 @@ def deliver(
             name if name is None or Path(name).suffix else f"{name.rstrip('/')}/"
             for name in outputs
         ]
-    check_outputs(
-        [*outputs, own.get("rejects"), own.get("adjustments")], inputs, page=own.get("report")
-    )
+    check_outputs([*outputs, *map(own.get, _OWN_TABLES)], inputs, page=own.get("report"))
     with staged([*outputs, *own.values()]) as drafts:
         paths = (draft and f"{draft}{'/' * draft.is_dir()}" for draft in drafts[len(outputs) :])
         tables = work(source, **options, **dict(zip(own, paths, strict=True)))

@@ -57,6 +57,7 @@ Report = Annotated[
 ]
 
 _policy = partial(option, panel="Policy")
+_suppliers = partial(option, panel="Suppliers")
 _demand = partial(option, panel="Demand")
 _reading = partial(option, panel="Reading files")
 _running = partial(option, panel="Running")
@@ -73,11 +74,42 @@ def supply_options(
         ),
     ] = None,
     review_period: Annotated[int, _policy("Days between chances to order.", "DAYS")] = 7,
-    lead_time: Annotated[int, _policy("Days from ordering to serving customers.", "DAYS")] = 7,
+    lead_time: Annotated[float, _policy("Days from ordering to serving customers.", "DAYS")] = 7,
     moq: Annotated[int, _policy("Minimum order quantity.", "UNITS")] = 1,
     ioq: Annotated[int, _policy("The step by which an order can grow beyond that.", "UNITS")] = 1,
     lead_time_sd: Annotated[
-        float | None, _policy("For order-up-to: the lead time's standard deviation.", "DAYS")
+        float | None, _policy("The lead time's standard deviation.", "DAYS")
+    ] = None,
+) -> None: ...
+
+
+def supplier_options(
+    suppliers: Annotated[
+        str | None,
+        _suppliers(
+            "supplier, and optionally location, lead_time, order_days (such as Mon Thu), "
+            "min_order_value, order_cost, closed_from and closed_to.",
+            "FILE",
+        ),
+    ] = None,
+    receipts: Annotated[
+        str | None,
+        _suppliers(
+            "Past orders, to learn lead times from: ordered, received, and supplier or sku.", "FILE"
+        ),
+    ] = None,
+) -> None: ...
+
+
+def purchase_options(
+    budget: Annotated[
+        float | None, _suppliers("The most that today's orders may cost together.", "AMOUNT")
+    ] = None,
+    purchase_orders: Annotated[
+        str | None,
+        _suppliers(
+            "Write today's order lines by supplier; as .xlsx, with a sheet for each.", "FILE"
+        ),
     ] = None,
 ) -> None: ...
 

@@ -76,3 +76,9 @@ def offsets(lengths: Integers | list[int]) -> Integers:
     result = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.cumsum(lengths, out=result[1:])
     return result
+
+
+def places_of_rows(counts: Integers, items: Integers) -> Integers:
+    """Where the rows of these items are, in a table that has `counts` rows of each item in turn."""
+    starts, wanted = offsets(counts)[items], counts[items]
+    return np.repeat(starts - offsets(wanted)[:-1], wanted) + np.arange(wanted.sum())

@@ -14,7 +14,7 @@ import polars as pl
 
 from invcore import _core
 from invcore._common.arguments import Run
-from invcore._common.buffers import Arguments, Floats, Integers, Partition, offsets
+from invcore._common.buffers import Arguments, Floats, Integers, Partition, offsets, places_of_rows
 from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.shards import Layout, Shard
 
@@ -93,14 +93,8 @@ def as_arguments(table: pl.DataFrame) -> Arguments:
 def _rows_for(items: Integers, table: pl.DataFrame, count: int) -> tuple[Integers, Arguments]:
     """The rows of some of the catalogue's `count` items."""
     counts = np.bincount(table["item"].to_numpy(), minlength=count)
-    rows = table if len(items) == count else table[_places_of_rows(counts, items)]
+    rows = table if len(items) == count else table[places_of_rows(counts, items)]
     return offsets(counts[items]), as_arguments(rows.drop("item"))
-
-
-def _places_of_rows(counts: Integers, items: Integers) -> Integers:
-    """Where the rows of these items are, in a table that has `counts` rows of each item in turn."""
-    starts, wanted = offsets(counts)[items], counts[items]
-    return np.repeat(starts - offsets(wanted)[:-1], wanted) + np.arange(wanted.sum())
 
 
 def _as_one_part(inputs: _Inputs) -> list[_Inputs]:
@@ -144,6 +138,6 @@ def _merged(tables: Sequence[Table], places: Integers) -> Table:
             merged[name] = {key: sum(table[name][key] for table in tables) for key in first}
             continue
         nested = {key: np.concatenate([table[name][key] for table in tables]) for key in first}
-        rows, counts = _places_of_rows(nested["counts"], places), nested.pop("counts")[places]
+        rows, counts = places_of_rows(nested["counts"], places), nested.pop("counts")[places]
         merged[name] = {key: values[rows] for key, values in nested.items()} | {"counts": counts}
     return merged

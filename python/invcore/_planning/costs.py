@@ -37,13 +37,18 @@ def check_for_least_cost(items: Items) -> None:
 
 def with_costs(tallies: pl.DataFrame, items: Items, days: int) -> pl.DataFrame:
     """Adds the `cost` of a day and those of its `PARTS` that have a price, if any has."""
-    if not items.gives("order_cost", "holding_cost", "shortage_cost"):
+    if not items.gives("order_cost", "holding_cost", "shortage_cost", "joint_order_cost"):
         return tallies
     outlays = {
         part: amount.cast(pl.Float64) * items.settings[price].fill_null(0)
         for part, (price, amount) in PARTS.items()
         if items.gives(price)
     }
+    if items.gives("joint_order_cost") and "joint_orders" in tallies.columns:
+        of_suppliers = pl.col("joint_orders") * items.settings["joint_order_cost"].fill_null(0)
+        outlays["cost_of_ordering"] = outlays.get("cost_of_ordering", 0) + of_suppliers
+    if not outlays:
+        return tallies
     return tallies.with_columns(
         cost=pl.sum_horizontal(outlays.values()) / days,
         **{part: outlay / days for part, outlay in outlays.items()},

@@ -68,7 +68,7 @@ def deliveries(items: pl.DataFrame, counting: pl.DataFrame) -> pl.DataFrame:
     )
     parts = parts.select(
         "item",
-        day=(lead_time - review * period).clip(0).cast(pl.Int64),
+        day=(lead_time.ceil() - review * period).clip(0).cast(pl.Int64),
         units=units * review // reviews - units * (review - 1) // reviews,
     )
     return pl.concat([dated, parts], how="vertical_relaxed").sort("item", "day")

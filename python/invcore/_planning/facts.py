@@ -37,15 +37,28 @@ def fact_tables(items: Items, catalogue: Catalogue) -> dict[str, pl.DataFrame]:
 def demand_settings(catalogue: Catalogue, tables: dict[str, pl.DataFrame]) -> dict[str, pl.Expr]:
     """The settings that the demand stage reads, from each item's others."""
     timeline, promotions = catalogue.timeline, tables.get("promotions")
-    whole_periods = pl.col("review_period", "lead_time") % timeline.period == 0
-    in_step = pl.all_horizontal(
-        whole_periods, pl.col("lead_time_sd").fill_null(0) == 0, pl.col("shelf_life").is_null()
+    # Bit 0 of the order days is the weekday on which the periods start.
+    order_days = pl.col("order_days")
+    review_period = (
+        pl.when(order_days.is_null())
+        .then("review_period")
+        .when(order_days == 1)
+        .then(7)
+        .otherwise(1)
     )
+    in_step = pl.all_horizontal(
+        review_period % timeline.period == 0,
+        pl.col("lead_time") % timeline.period == 0,
+        pl.col("lead_time_sd").fill_null(0) == 0,
+        pl.col("shelf_life").is_null(),
+    )
+    within_weeks = (order_days.bitwise_count_ones() > 1).fill_null(pl.col("review_period") < 7)
     shops = catalogue.items.filter(catalogue.line_counts + catalogue.mark_counts > 0)["location"]
     return {
         "in_step_with_periods": (in_step & timeline.is_regular).cast(pl.Int8),
         "selling_step": pl.when(in_step, timeline.is_regular).then(timeline.period).otherwise(1),
         "is_at_a_shop": pl.col("location").is_in(shops.unique().implode()).cast(pl.Int8),
+        "learns_weekdays": (within_weeks.any() & (timeline.period == 1)).cast(pl.Int8),
         "sales_end": pl.lit(timeline.end),
         "announced_from": pl.lit(
             None if promotions is None else promotions["start"].min(), pl.Int64

@@ -1,17 +1,20 @@
 """A run's items and their settings, whether sales or forecasts name them."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any, Self
 
 import polars as pl
 
 from invcore import _core
 from invcore._common.arguments import run_with, seed_of
+from invcore._common.buffers import Integers
 from invcore._common.errors import InputError, counted, one_of
 from invcore._common.notes import log
 from invcore._common.spelling import column_option, option
 from invcore._partitions.catalogue import seeds_by_key
 from invcore._planning import settings as item_settings
+from invcore._planning.lead_times import with_lead_times
 from invcore._planning.options import PlanOptions, item_defaults
 from invcore._planning.policies import (
     ORDER_WINDOW,
@@ -20,11 +23,13 @@ from invcore._planning.policies import (
     foreign_settings,
     without_aliases,
 )
+from invcore._planning.suppliers import NO_TERMS, with_terms
 from invcore._tables.headers import NO_COLUMN
 from invcore._tables.items import read_items
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import check_options, chosen_for
 from invcore._tables.side_tables import SideTable
+from invcore._tables.suppliers import read_receipts, read_suppliers
 
 COSTS = ("order_cost", "holding_cost", "waste_cost")
 
@@ -41,6 +46,8 @@ class Items:
     policy: Policy
     #: The stock whose expiry the items table gives.
     lots: SideTable | None
+    #: Of their suppliers, as `with_terms` gives them.
+    closures: pl.DataFrame | None
 
     def under(self, policy: Policy, settings: pl.DataFrame | None = None) -> pl.DataFrame:
         """The settings as the kernels take them, under a policy."""
@@ -50,6 +57,12 @@ class Items:
 
     def with_settings(self, **values: Any) -> Self:
         return replace(self, settings=self.settings.with_columns(**values))
+
+    def clusters(self) -> Integers:
+        """A number for each item, shared by all whose SKUs a chain of joint orders links."""
+        skus, joints = self.settings["sku"].rle_id(), self.settings["joint_order"].cast(pl.UInt32)
+        links = skus.filter(joints.is_not_null()).to_numpy(), joints.drop_nulls().to_numpy()
+        return _core.linked_skus(skus[-1] + 1, *links).take(skus.to_numpy())
 
     def gives(self, *settings: str) -> bool:
         """Whether any item has a value for any of these."""
@@ -78,15 +91,28 @@ class ItemOptions:
         table = read_items(source, known, self.options, unread)
         return without_aliases(table, self.policy)
 
-    def resolve(self, known: KnownItems, table: SideTable | None) -> Items:
+    def resolve(
+        self, known: KnownItems, table: SideTable | None, before: date | None = None
+    ) -> Items:
+        """`before` is the day of a plan, if one was asked for."""
         general, own = chosen_for("items", self.options)
         pooled = (general | own).get("location", "").lower() == NO_COLUMN
-        settings = item_settings.resolve(known, table, self.defaults, pooled=pooled)
-        if (settings["lead_time_sd"] > 0).any():
+        # Two more tables come before the options for lead times.
+        defaults = self.defaults | dict.fromkeys(("lead_time", "lead_time_sd"))
+        settings, closures = item_settings.resolve(known, table, defaults, pooled=pooled), None
+        if (source := self.options.get("suppliers")) is None:
+            settings = settings.with_columns(**NO_TERMS)
+        else:
+            suppliers = read_suppliers(source, known, self.options)
+            settings, closures = with_terms(settings, suppliers, self.policy)
+        source = self.options.get("receipts")
+        receipts = None if source is None else read_receipts(source, known, self.options)
+        settings = with_lead_times(settings, receipts, self.defaults, self.policy, before)
+        if (settings["lead_time_sd"] > 0).any() or (settings["lead_time"] % 1 > 0).any():
             settings = settings.with_columns(seeds_by_key(settings.select(KEYS), self.seed))
         columns = frozenset(table.frame.columns if table else ())
         lots = None if table is None or table.lots is None else SideTable(table.name, table.lots)
-        items = Items(known, settings, columns, self.options, self.policy, lots)
+        items = Items(known, settings, columns, self.options, self.policy, lots, closures)
         if self.policy.name == "perishable":
             _check_perishable(items)
         if self.policy.name == "order-window" and items.gives("shelf_life"):

@@ -19,12 +19,14 @@ from invcore._partitions.catalogue import Catalogue
 from invcore._partitions.engines import Engine, engine_for
 from invcore._partitions.handing_on import handed_on
 from invcore._partitions.reading import Request, read_sold
+from invcore._partitions.regrouping import regrouped
 from invcore._planning.facts import demand_settings, fact_tables
 from invcore._planning.given_forecasts import forecast_sources, forecasts_by_item
 from invcore._planning.items import ItemOptions, Items
-from invcore._planning.life_cycle import life_cycle_of
+from invcore._planning.life_cycle import IS_RETIRED, life_cycle_of
 from invcore._planning.options import PlanOptions
 from invcore._planning.policies import ORDER_WINDOW, Policy
+from invcore._planning.suppliers import closure_days, order_days_from, refuse_unpriced
 from invcore._tables.frames import is_dask
 from invcore._tables.keys import KEYS, KnownItems
 from invcore._tables.options import ReadOptions
@@ -72,7 +74,10 @@ class Job(Items):
         with showing(label, wanted=self.options.get("progress", False)) as progress:
             run = run_with(self.options.get("threads"), progress)
             settings = self.under(policy or self.policy)
-            return on_catalogue(self.catalogue, settings, tables or {}, kernel, run)
+            closures = {} if self.closures is None else {"closures": self.closures}
+            return on_catalogue(
+                self.catalogue, settings, {**closures, **(tables or {})}, kernel, run
+            )
 
     def write_rejects(self) -> None:
         self.sales.write_rejects(self.options.get("rejects"))
@@ -129,15 +134,20 @@ def prepare(
     if (links := life_cycle.links()).height:
         sold = handed_on(sold, links, table.frame.select(KEYS) if table else known.keys.clear())
         known = KnownItems.of(sold.sales.name, sold.sales.frame)
-    resolved = asked.resolve(known, table)
+    resolved = asked.resolve(known, table, before)
     catalogue = Catalogue.of(sold, resolved.settings.select(KEYS), before)
     if (exclude := options.get("exclude")) is not None:
         catalogue = _excluding(catalogue, exclude, known, options)
+    if resolved.gives("joint_order"):
+        catalogue = regrouped(catalogue, resolved.clusters())
     facts = fact_tables(resolved, catalogue)
+    resolved = _with_calendars(resolved, catalogue)
     lines = {"lines": _SPLIT_LINES} if sold.sales.totals else {}
     resolved = resolved.with_settings(
         **life_cycle.columns(), **demand_settings(catalogue, facts), **lines
     )
+    under_minimum = resolved.settings.filter(pl.col("min_order_value") > 0, ~IS_RETIRED)
+    refuse_unpriced(under_minimum, "a supplier's minimum order value")
     if resolved.settings["in_step_with_periods"].min() == 1:
         # Every total is replayed on its first day, so the last of those is the last day.
         catalogue = replace(catalogue, last_day=catalogue.timeline.last_row)
@@ -145,6 +155,17 @@ def prepare(
     if not forecast_sources(options):
         return job
     return replace(job, forecasts=forecasts_by_item(catalogue, known, options, job.run))
+
+
+def _with_calendars(items: Items, catalogue: Catalogue) -> Items:
+    """With their suppliers' order days and closures counted from day 0."""
+    first, closures = catalogue.first_date, items.closures
+    items = items.with_settings(order_days=order_days_from(first))
+    if closures is None or closures.is_empty():
+        return replace(items, closures=None)
+    is_closed = pl.int_range(pl.len(), dtype=pl.UInt32).is_in(closures["item"].implode())
+    items = items.with_settings(has_closures=is_closed.cast(pl.Int8))
+    return replace(items, closures=closure_days(closures, first))
 
 
 def _kit_tables(

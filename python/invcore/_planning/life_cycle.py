@@ -14,6 +14,12 @@ from invcore._tables.keys import KnownItems
 from invcore._tables.side_tables import SideTable
 
 _LINKS = {"sku": pl.String, "target": pl.String, "factor": pl.Int64, "kind": pl.UInt8}
+#: Of an item's settings. Such an item is bought no more, whatever the method.
+IS_RETIRED = (
+    (pl.col("discontinued") > 0).fill_null(False)
+    | pl.col("successor").is_not_null()
+    | pl.col("is_kit")
+)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ class ForecastOptions(ReadOptions, total=False):
     """`plan` describes each key."""
 
     review_period: int
-    lead_time: int
+    lead_time: float
     lead_time_sd: float | None
     moq: int
     ioq: int
@@ -38,6 +38,8 @@ class SalesOptions(ForecastOptions, total=False):
     stock_history: Any
     promotions: Any
     kits: Any
+    suppliers: Any
+    receipts: Any
     adjustments: FilePath | None
     rejects: FilePath | None
     seed: int

@@ -17,27 +17,45 @@ from invcore._planning.items import Items
 from invcore._planning.job import Job
 from invcore._planning.matching import for_one_item
 from invcore._planning.policies import ORDER_WINDOW
+from invcore._planning.suppliers import refuse_unpriced
 from invcore._tables.keys import KEYS
 from invcore._tables.open_orders import read_open_orders
 
 ORDER_COLUMNS = ("order_now", "min", "max", "position", "committed")
 #: What `least_cost` orders by besides its reorder point, as the kernels name it.
 COST_RULE = ("quantity", "ample", "sold_out_level", "lead_mean", "lead_variance")
+#: What a joint order and a budget weigh, as the kernels name it.
+OUTLOOK = ("demand", "variance", "price", "days_to_review", "days_between_reviews")
 
 
 def order_columns(
-    items: Items, plan: pl.DataFrame, open_orders: Any, today: date
+    items: Items,
+    plan: pl.DataFrame,
+    open_orders: Any,
+    today: date,
+    method: str = "current",
+    budget: float | None = None,
 ) -> pl.DataFrame | None:
     """Each item's `ORDER_COLUMNS` and `note`; and what its checks rest on: `net_stock`,
-    `days_to_delivery`, the units on order that have `lapsed`, and `overdue_since`.
+    `days_to_delivery`, the units on order that have `lapsed`, and `overdue_since`. Before
+    the budget its order was `order_planned`, and before its supplier's terms `order_needed`.
     None with no stock given."""
     if "on_hand" not in items.columns:
         if open_orders is not None:
             raise InputError("open orders need an items table with an on_hand column")
+        if budget is not None:
+            raise InputError("a budget needs an items table with an on_hand column")
         if items.columns & {"on_order", "backorders"}:
             log.warning("the items table gives no on_hand, so the plan has no order_now")
         return None
     policy = items.policy
+    if "days_to_review" not in plan.columns:
+        plan = plan.with_columns(
+            days_to_review=0, days_between_reviews=items.settings["review_period"]
+        )
+    # An open order counts if it comes before the order after this one would.
+    wait = plan["days_to_review"]
+    items = items.with_settings(review_period=wait + plan["days_between_reviews"])
     committed = (
         [_committed(items, today)] if isinstance(items, Job) and policy is ORDER_WINDOW else []
     )
@@ -59,13 +77,21 @@ def order_columns(
     )
     rule = plan.select(name for name in COST_RULE if name in plan.columns)
     projected = pl.col("ample").is_not_null() if rule.width else pl.lit(False)
-    stock = stock.with_columns(*rule)
+    # What is left of a retired item is not made up, even where it is owed.
+    retired = pl.col("is_retired") if "is_retired" in stock.columns else pl.lit(False)
+    stock = stock.with_columns(
+        *rule, *plan.select(name for name in OUTLOOK if name in plan.columns)
+    )
+    stock = stock.with_columns(can_be_ordered=(~retired & (wait == 0)).cast(pl.Int8))
     due = deliveries(stock.filter(projected, pl.col("position").is_not_null()), counting)
-    orders = _core.orders(
+    arguments = (
         as_arguments(items.under(policy, stock).with_columns(*rule)),
         offsets(np.bincount(due["item"].to_numpy(), minlength=stock.height)),
         as_arguments(due),
     )
+    orders = pl.DataFrame(_core.orders(*arguments, method, budget), nan_to_null=True)
+    if budget is not None:
+        refuse_unpriced(stock.filter(orders["order_planned"] > 0), "a budget")
     untimed = pl.col("days_since_delivery").is_null() & (
         pl.col("on_hand") > pl.col("reorder_point")
     )
@@ -92,24 +118,18 @@ def order_columns(
             pl.lit("no days_since_delivery given, so the timer was not checked")
         ),
     ]
-    # What is left of a retired item is not made up, even where it is owed.
-    retired = pl.col("is_retired") if "is_retired" in stock.columns else pl.lit(False)
-    none_bought = {
-        "order_now": 0 * pl.col("position"),
-        "min": (pl.col("position") - 1).clip(upper_bound=-1),
-        "max": pl.lit(0),
-    }
-    return stock.with_columns(*pl.DataFrame(orders, nan_to_null=True)).select(
-        *(
-            pl.when(retired).then(value).otherwise(name).cast(pl.Int64).alias(name)
-            for name, value in none_bought.items()
-        ),
+    is_held = (pl.col("order_planned") == 0) & (pl.col("order_needed") > 0)
+    next_order = pl.when(is_held).then("review_period").otherwise("days_to_review")
+    return stock.with_columns(*orders).select(
+        pl.col("order_now", "min", "max", "order_needed", "order_planned").cast(pl.Int64),
+        "is_out_of_reach",
+        "shortfall_by_budget",
         pl.col("position").cast(pl.Int64),
         *committed,
         "net_stock",
         "lapsed",
         "overdue_since",
-        days_to_delivery=pl.min_horizontal("first_due", "lead_time"),
+        days_to_delivery=pl.min_horizontal("first_due", next_order + pl.col("lead_time")),
         note=pl.concat_str(notes, separator="; ", ignore_nulls=True).replace("", None),
     )
 

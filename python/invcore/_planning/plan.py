@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -18,17 +18,25 @@ from invcore._planning.costs import LEAST_COST
 from invcore._planning.demand import Demand
 from invcore._planning.given_forecasts import report_use
 from invcore._planning.job import Job
+from invcore._planning.life_cycle import IS_RETIRED
 from invcore._planning.methods import CALIBRATED, Method
-from invcore._planning.orders import COST_RULE, ORDER_COLUMNS, order_columns
+from invcore._planning.orders import COST_RULE, ORDER_COLUMNS, OUTLOOK, order_columns
 from invcore._planning.patterns import pattern_names
 from invcore._planning.policies import named_parameters
+from invcore._planning.purchase_orders import (
+    PurchaseOrders,
+    order_notes,
+    purchase_orders,
+    reason,
+    report_budget,
+    report_suppliers,
+)
 from invcore._tables.keys import KEYS
 
-#: Such an item is bought no more, whatever the method.
-_IS_RETIRED = (
-    (pl.col("discontinued") > 0).fill_null(False)
-    | pl.col("successor").is_not_null()
-    | pl.col("is_kit")
+#: The settings that checks and purchase orders rest on.
+_SETTINGS = (
+    "moq ioq shelf_life unit_cost is_retired successor is_at_a_shop supplier description "
+    "lead_time lead_time_sd min_order_value"
 )
 
 
@@ -38,33 +46,64 @@ class Plan:
     table: pl.DataFrame
     #: For the report, by item: `unit_cost`, and the units that are in `excess` or will go `short`.
     stakes: pl.DataFrame
+    #: Each item's settings and order columns. None with no stock given.
+    orders: pl.DataFrame | None
+
+    @cached_property
+    def purchase_orders(self) -> PurchaseOrders | None:
+        return None if self.orders is None else purchase_orders(self.orders, self.today)
 
 
-def make_plan(job: Job, method: Method, today: date, open_orders: Any) -> Plan:
+def make_plan(
+    job: Job, method: Method, today: date, open_orders: Any, budget: float | None
+) -> Plan:
     if method.policy is not job.policy:
         raise InputError(
             f"the method {shown(method.name)} gives the policy 'reorder' here, not "
             f"{job.policy.name!r}. Use auto, pooled or exact"
         )
-    job, day = job.with_settings(is_retired=_IS_RETIRED), job.catalogue.day_of(today)
+    job, day = job.with_settings(is_retired=IS_RETIRED), job.catalogue.day_of(today)
     demand, adjusted = Demand.before(job, day), method.kind in CALIBRATED
     levels = _levels(job, method, day, demand.items["sold_out_since"].is_not_null())
-    stock = order_columns(job, levels, open_orders, today)
-    rows = job.settings.select(
-        "moq", "shelf_life", "unit_cost", "is_retired", "successor", "is_at_a_shop"
-    ).hstack(levels)
+    stock = order_columns(job, levels, open_orders, today, method.kind, budget)
+    rows = job.settings.select(_SETTINGS.split()).hstack(levels)
+    has_terms = budget is not None or job.options.get("suppliers") is not None
     if stock is not None:
         rows = rows.hstack(stock.rename({"note": "stock_note"}))
+        rows = _with_terms_applied(rows, today) if has_terms else rows
     checks = check_columns(rows, demand, today, adjusted=adjusted)
     table = _table(job, rows.with_columns(checks["check"], check_note=checks["note"]))
+    if job.options.get("receipts") is not None:
+        table = table.hstack(rows["lead_time", "lead_time_sd"])
+    if "order_reason" in rows.columns:
+        table = table.hstack(rows["order_needed", "order_reason"])
     if adjusted:
         demand.report()
     demand.write()
     statuses.report(method.name, table["status"])
     _report_checks(table["check"])
     if stock is None:
-        return Plan(today, table, rows.select("unit_cost", excess=0, short=0))
-    return Plan(today, table, rows.select("unit_cost", excess=excess_units(), short=short_units()))
+        return Plan(today, table, rows.select("unit_cost", excess=0, short=0), None)
+    stakes = rows.select("unit_cost", excess=excess_units(), short=short_units())
+    plan = Plan(today, table, stakes, rows)
+    if job.options.get("suppliers") is not None and plan.purchase_orders is not None:
+        report_suppliers(plan.purchase_orders.summary)
+    if budget is not None:
+        report_budget(rows, budget)
+    return plan
+
+
+def _with_terms_applied(rows: pl.DataFrame, today: date) -> pl.DataFrame:
+    """Says what suppliers' terms and the budget made of each order."""
+    is_stuck = (pl.col("is_out_of_reach") > 0) & (pl.col("order_needed") > 0)
+    notes = pl.concat_str(*order_notes(today), "stock_note", separator="; ", ignore_nulls=True)
+    return rows.with_columns(
+        order_reason=reason(),
+        stock_note=notes.replace("", None),
+        status=pl.when(is_stuck).then(pl.lit("minimum_out_of_reach")).otherwise("status"),
+        full_fill_rate="fill_rate",
+        fill_rate=(pl.col("fill_rate") - pl.col("shortfall_by_budget").fill_null(0)).clip(0),
+    )
 
 
 def _table(job: Job, rows: pl.DataFrame) -> pl.DataFrame:
@@ -117,9 +156,16 @@ def _levels(job: Job, method: Method, day: int, sold_out: pl.Series) -> pl.DataF
             int(np.count_nonzero(found[one])) for one in ("source", "uncalibrated")
         )
         report_use(method.name, "item", job.settings.height, used, uncalibrated)
-    status = statuses.names(found.pop("status"), job.settings["conflicting"])
+    status = statuses.names(found.pop("status"), job.settings)
     settings = job.settings.select(
-        *KEYS, "target_fill_rate", "is_retired", "successor", "is_kit", "is_at_a_shop", "like"
+        *KEYS,
+        "target_fill_rate",
+        "is_retired",
+        "successor",
+        "is_kit",
+        "is_at_a_shop",
+        "like",
+        "receipts_say",
     )
     rows = _with_retired(
         pl.DataFrame(found, nan_to_null=True).with_columns(status, *settings, sold_out=sold_out)
@@ -135,6 +181,7 @@ def _levels(job: Job, method: Method, day: int, sold_out: pl.Series) -> pl.DataF
         pl.when(method.kind != LEAST_COST).then("target_fill_rate"),
         "status",
         "cover_demand",
+        *OUTLOOK,
         *COST_RULE * (method.kind == LEAST_COST),
         safety_stock=pl.when(level < 0).then(0.0).otherwise(covering - pl.col("cover_demand")),
         fill_rate=pl.col("fill_rate") * pl.col("share_in_date"),
@@ -202,6 +249,7 @@ def _notes(job: Job, method: Method) -> list[pl.Expr]:
             pl.lit("not stocked, since that costs more than going short")
         ),
         pl.when("insured").then(pl.lit("set by insurance stock")),
+        pl.format("its receipts show a lead time of {} days", "receipts_say"),
     ]
     of_life_cycle = (
         pl.when("is_kit")

@@ -23,12 +23,17 @@ class Policy:
     held_as: Mapping[str, pl.Expr]
     #: ... which must have these for the method `current` to follow this policy.
     columns: frozenset[str]
-    #: Settings that only this policy reads.
+    #: Settings that some other policies do not read.
     settings: frozenset[str] = frozenset()
     #: Expected measures that it adds to a plan.
     measures: tuple[str, ...] = ()
     #: Further names of its parameters, each with the column that it repeats.
     aliases: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def orders_at_a_level(self) -> bool:
+        """Only such a policy takes lead times that vary, or a supplier's minimum and calendar."""
+        return "lead_time_sd" in self.settings
 
     def with_aliases(self, table: pl.DataFrame) -> pl.DataFrame:
         """They come last, so that no released column moves."""
@@ -41,7 +46,13 @@ class Policy:
 
 
 _ALL = (
-    Policy("reorder", {}, {"quantity": pl.col("moq")}, frozenset({"reorder_point"})),
+    Policy(
+        "reorder",
+        {},
+        {"quantity": pl.col("moq")},
+        frozenset({"reorder_point"}),
+        settings=frozenset({"lead_time_sd"}),
+    ),
     Policy(
         "order-up-to",
         {"level": _TOP},

@@ -118,6 +118,10 @@ class Replay:
             )
         if rounded := int(self.tallies["orders_rounded"].sum()):
             log.warning(f"{name}: {counted(rounded, 'order')} rounded up to moq and ioq")
+        if self.method.rule and (held := int(self.tallies["orders_held"].sum())):
+            log.warning(
+                f"{name}: {counted(held, 'order')} not placed, being below a supplier's minimum"
+            )
         self.report_forecasts()
 
     def report_forecasts(self) -> None:
@@ -156,7 +160,7 @@ def replay(
 
 def _tallies(job: Job, method: Method, protocol: Protocol, found: Table) -> pl.DataFrame:
     days = protocol.scored_days(job)
-    status = statuses.names(found.pop("status"), job.settings["conflicting"])
+    status = statuses.names(found.pop("status"), job.settings)
     tallies = pl.DataFrame(found, nan_to_null=True).with_columns(
         status,
         *job.settings.select("sku", "location", "target_fill_rate", "unit_cost"),
@@ -165,4 +169,6 @@ def _tallies(job: Job, method: Method, protocol: Protocol, found: Table) -> pl.D
     )
     if job.gives("shelf_life"):
         tallies = tallies.with_columns(waste_rate=pl.col("units_wasted") / days)
+    if not job.gives("joint_order"):
+        tallies = tallies.drop("joint_orders")
     return with_costs(tallies, job, days)

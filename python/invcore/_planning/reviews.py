@@ -66,7 +66,7 @@ class RuleCaller:
         self._catalogue, self._name = job.catalogue, name
         self._decide, self._convert = decide, convert
         given = (name for name in _SETTINGS.split() if job.gives(name))
-        self._items = job.settings.select(*KEYS, *map(_as_typed, given))
+        self._items = job.settings.select(*KEYS, *(_as_typed(job.settings[name]) for name in given))
 
     def __call__(self, day: int, stock: dict[str, Integers]) -> Integers:
         items, today = self._items[stock.pop("item")], self._catalogue.date_of(day)
@@ -99,10 +99,11 @@ class RuleCaller:
         )
 
 
-def _as_typed(setting: str) -> pl.Expr:
-    kind = FIELDS[setting]
+def _as_typed(setting: pl.Series) -> pl.Series:
+    kind = FIELDS[setting.name]
     whole = isinstance(kind, Amount) and kind.is_whole
-    return pl.col(setting).cast(pl.Int64 if whole else pl.Float64)
+    whole |= setting.name == "lead_time" and bool((setting % 1 == 0).all())
+    return setting.cast(pl.Int64 if whole else pl.Float64)
 
 
 def _checked_orders(who: str, answer: object, items: pl.DataFrame) -> Integers:

@@ -79,6 +79,9 @@ def summary(
         **{name: pl.sum(name) for name in _COUNTS},
         **more,
         **{name: total(pl.col(name)) for name in PARTS if name in tallies.columns},
+        **{
+            name: round(total(pl.col(name))) for name in ["joint_orders"] if name in tallies.columns
+        },
     )
 
 

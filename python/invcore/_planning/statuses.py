@@ -26,13 +26,17 @@ MEANINGS = {
     "incoherent": "no demand could have these means and deviations over both spans",
     "short_forecast": "the forecasts do not cover the lead time and a review period",
     "few_errors": "the history has fewer than three spans to measure the error on",
+    "unknown_supplier": "the suppliers table has no row for its supplier, so it is ordered alone",
+    "minimum_out_of_reach": "no top-up reaches its supplier's minimum, so nothing is ordered",
     "duplicate_rows": "the items table has differing rows for this item; the last one counts",
 }
 
 
-def names(codes: NDArray[Any], conflicting: pl.Series) -> pl.Series:
+def names(codes: NDArray[Any], settings: pl.DataFrame) -> pl.Series:
     status = pl.Series("status", _core.STATUSES).gather(codes)
-    return status.set(conflicting & (status == "ok"), "duplicate_rows")
+    status = status.set(settings["conflicting"] & (status == "ok"), "duplicate_rows")
+    is_planned = status.is_in(["ok", "short_history"])
+    return status.set(settings["is_unknown_supplier"] & is_planned, "unknown_supplier")
 
 
 def meaning() -> pl.Expr:

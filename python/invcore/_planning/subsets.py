@@ -15,11 +15,12 @@ from invcore._planning.job import Job
 
 
 def drawn_items(job: Job, count: int) -> NDArray[np.bool_]:
-    """Marks whole SKUs at random, with about `count` items in all."""
-    numbers = job.catalogue.items["sku"].rle_id().to_numpy()
-    skus = int(numbers[-1]) + 1
-    drawn = np.random.default_rng(0).permutation(skus) < max(1, skus * count // len(numbers))
-    return np.asarray(drawn[numbers])
+    """Marks whole SKUs at random, with about `count` items in all. Those that share a joint order
+    are drawn together."""
+    numbers = np.unique(job.clusters(), return_inverse=True)[1]
+    clusters = int(numbers.max()) + 1
+    wanted = max(1, clusters * count // len(numbers))
+    return np.asarray((np.random.default_rng(0).permutation(clusters) < wanted)[numbers])
 
 
 def in_memory(job: Job, kept: NDArray[np.bool_] | None = None) -> Job:
@@ -55,6 +56,7 @@ def in_memory(job: Job, kept: NDArray[np.bool_] | None = None) -> Job:
         catalogue=fewer,
         settings=job.settings.filter(kept),
         facts={name: of_kept(rows) for name, rows in job.facts.items()},
+        closures=None if job.closures is None else of_kept(job.closures),
         forecasts=None if job.forecasts is None else of_kept(job.forecasts),
     )
 

@@ -120,7 +120,7 @@ FIELDS: dict[str, Field] = {
     "target_fill_rate": Share(),
     "min_fill_rate": Share(),
     "review_period": Amount(1, _core.MAX_DAYS),
-    "lead_time": Amount(0, _core.MAX_DAYS),
+    "lead_time": Amount(0, _core.MAX_DAYS, is_whole=False),
     "moq": PackSize(0, _core.MAX_PACK),
     "ioq": PackSize(0, _core.MAX_PACK),
     "shortage": Choice(tuple(_core.SHORTAGES)),

@@ -22,6 +22,7 @@ from invcore._tables.options import ReadOptions
 from invcore._tables.raw import ROW, RawTable
 from invcore._tables.sales import open_sales
 from invcore._tables.source import open_table
+from invcore._tables.suppliers import read_receipts, read_suppliers
 from invcore._tables.systems import recognise
 
 _SHOWN_ROWS = 5
@@ -35,12 +36,14 @@ _READERS: dict[str, Callable[[Any, KnownItems, ReadOptions], side_tables.SideTab
     "promotions": side_tables.read_promotions,
     "kits": side_tables.read_kits,
     "exclude": side_tables.read_exclusions,
+    "suppliers": read_suppliers,
+    "receipts": read_receipts,
     "levels": partial(side_tables.read_levels, parameters=_LEVELS),
 }
 KINDS = ("sales", *_READERS, "forecasts")
 #: The roles by which a table's kind is guessed.
 _TELLING = "sku part date due_date start end forecast on_hand received outstanding quantity"
-_SHOWN_AS = {"order_key": "order", "cell": "quantity"}
+_SHOWN_AS = {"order_key": "order", "cell": "quantity", "received_on": "received"}
 
 
 @dataclass(frozen=True)
@@ -113,21 +116,24 @@ def _likeliest_kind(table: RawTable, guide: Layout) -> str:
             return export.table.replace(" ", "_")
         return "sales"
     is_dated = "date" in found
+    of_suppliers = _roles_in(table, ["supplier", "ordered", "received_on"])
     signs = {
+        "receipts": {"ordered", "received_on"} <= of_suppliers
+        and ("supplier" in of_suppliers or "quantity" not in found),
+        "suppliers": "supplier" in of_suppliers and "sku" not in found,
         "kits": {"sku", "part"} <= found and not is_dated,
         "promotions": {"start", "end"} <= found,
         "forecasts": is_dated and "forecast" in found,
         "open_orders": bool(found & {"received", "outstanding"})
         or ({"due_date", "quantity"} <= found and not is_dated),
         "stock_history": is_dated and "on_hand" in found and "quantity" not in found,
-        "items": not is_dated and ("on_hand" in found or _has_settings(table)),
+        "items": not is_dated and ("on_hand" in found or bool(_roles_in(table, list(FIELDS)))),
     }
     return next((kind for kind, fits in signs.items() if fits), "sales")
 
 
-def _has_settings(table: RawTable) -> bool:
-    layout = Layout.of("items", [], list(FIELDS), {})
-    return bool(layout.match(table.columns).found)
+def _roles_in(table: RawTable, roles: list[str]) -> set[str]:
+    return set(Layout.of("items", [], roles, {}).match(table.columns).found)
 
 
 def _read(seen: Inspection, table: RawTable, options: ReadOptions) -> Inspection:

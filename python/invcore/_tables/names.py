@@ -158,6 +158,30 @@ ROLES = {
     "supplier": Role(
         ("vendor lieferant fournisseur proveedor leverancier", "suppliername vendorname")
     ),
+    "order_days": Role(("orderday orderweekdays orderingdays bestelltage besteldagen",)),
+    "min_order_value": Role(
+        (
+            "minimumordervalue minorderamount minimumorderamount minimumvalue minvalue mov "
+            "mindestbestellwert minimumcommande minimalebestelwaarde",
+            "minimumorder minorder minimum pedidominimo",
+        )
+    ),
+    "closed_from": Role(("closurestart closurefrom closedsince geschlossenvon",)),
+    "closed_to": Role(("closureend closureto closeduntil geschlossenbis",)),
+    "ordered": Role(
+        (
+            "orderdate dateordered orderedon orderedat podate dateorder bestelldatum datecommande "
+            "fechapedido besteldatum",
+            "confirmationdate transactiondate",
+        )
+    ),
+    "received_on": Role(
+        (
+            "received receiveddate datereceived receivedat receiptdate wareneingang "
+            "wareneingangsdatum datereception fecharecepcion ontvangstdatum",
+            "delivered delivereddate deliveredon deliverydate arrivaldate arrival effectivedate",
+        )
+    ),
     "discontinued": Role(("isdiscontinued delisted",)),
     "replaced_by": Role(("successor supersededby replacement",)),
     "like": Role(("likeitem likesku similarto",)),

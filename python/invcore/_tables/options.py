@@ -15,7 +15,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 #: Those for which a column can be named alone, as in `items.sku`.
 TABLES = (
     "sales items open_orders stock_history promotions kits exclude levels forecasts history "
-    "stock demand orders shipments regions sites speeds modes costs"
+    "suppliers receipts stock demand orders shipments regions sites speeds modes costs"
 )
 
 
@@ -66,10 +66,12 @@ def chosen_for(table: str, options: ReadOptions) -> tuple[dict[str, str], dict[s
     """The columns that the user has named by role: for all tables, and for this one alone."""
     columns, own = options.get("columns") or {}, f"{table.replace(' ', '_')}."
     qualified = {name.replace("-", "_"): column for name, column in columns.items()}
-    return (
-        {role: column for role, column in columns.items() if "." not in role},
-        {name[len(own) :]: column for name, column in qualified.items() if name.startswith(own)},
-    )
+    general = {role: column for role, column in columns.items() if "." not in role}
+    named = {name[len(own) :]: column for name, column in qualified.items() if name.startswith(own)}
+    # Among open orders, `received` is a quantity.
+    if table == "receipts" and "received" in named:
+        named["received_on"] = named.pop("received")
+    return general, named
 
 
 def conditions(where: object) -> list[tuple[str, bool, str]]:

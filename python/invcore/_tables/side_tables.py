@@ -32,14 +32,23 @@ from invcore._tables.write import FORMULA
 #: describes a site.
 _RESULTS = (
     "pattern method safetystock fillrate meanstock status note ordernow min max position "
-    "wasterate committed forecast daysofcover ordervalue check sitename"
+    "wasterate committed forecast daysofcover ordervalue check orderneeded orderreason sitename"
 )
 #: These roles are only carried through or grouped by, so the first of several columns will do.
 _ANY_OF_SEVERAL = ("description", "supplier", "lot", "expiry", "order", "cancelled")
 #: A column that only has the name of one of these roles may hold yes and no, or dates.
 _OF_NUMBERS = ("committed", "available", "unavailable", "received", "outstanding", "unit_factor")
 #: The tables in which a column that is not used may well have been meant to be.
-_NAMING_UNUSED = ("items", "open orders", "levels", "stock", "promotions", "stock history", "kits")
+_NAMING_UNUSED = (
+    "items",
+    "open orders",
+    "levels",
+    "stock",
+    "promotions",
+    "stock history",
+    "kits",
+    "suppliers",
+)
 #: One part of a kit, as in "2 x PART" or "PART".
 _COMPONENT = r"^(?:(?<quantity>\d{1,9})\s*[x\u00d7*]\s+)?(?<part>.+)$"
 

@@ -97,8 +97,13 @@ def _check_folder(output: Any, read: Sequence[str], seen: set[Path]) -> None:
 
 
 def write_table(
-    table: pl.DataFrame, path: str | os.PathLike[str], *, formula_guard: bool = True
+    table: pl.DataFrame,
+    path: str | os.PathLike[str],
+    *,
+    formula_guard: bool = True,
+    summary: pl.DataFrame | None = None,
 ) -> None:
+    """Purchase orders have a `summary`, with which a workbook opens."""
     if is_folder(path) or Path(path).is_dir():
         with staged([f"{path}/"]) as (folder,):
             for number, part in enumerate([*table.iter_slices(PART_ROWS)] or [table]):
@@ -113,7 +118,7 @@ def write_table(
             elif kind == ".json":
                 table.write_json(file)
             elif kind == ".xlsx":
-                write_workbook(table, file)
+                write_workbook(table, file, summary)
             else:
                 write_csv(table, file, formula_guard=formula_guard, kind=kind)
             file.flush()

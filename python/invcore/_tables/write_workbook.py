@@ -1,7 +1,9 @@
-"""Writes a table as a workbook that is fit to read. A plan opens on today's orders."""
+"""Writes a table as a workbook that is fit to read. Purchase orders get a sheet per supplier."""
 
 import io
+import re
 import tempfile
+from itertools import chain, count
 from typing import IO, Any
 
 import polars as pl
@@ -13,6 +15,9 @@ from invcore._common.extras import require_extra
 _SHEET_ROWS = 1_048_575
 _CELL_LENGTH = 32_767
 _WIDEST = 60
+#: Of a sheet's name, in which a character beyond the basic plane would count twice.
+_NAME_LENGTH = 31
+_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]")
 #: It lacks the levels, so that the whole plan is the sheet that is read back as an items table.
 _ORDERS = (
     "supplier",
@@ -28,7 +33,8 @@ _ORDERS = (
 )
 
 
-def write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
+def write_workbook(table: pl.DataFrame, file: IO[bytes], summary: pl.DataFrame | None) -> None:
+    """A `summary` marks the table as purchase orders."""
     if table.height > _SHEET_ROWS:
         raise InputError(
             f"an xlsx sheet holds {_SHEET_ROWS:,} rows, not {table.height:,}. Use CSV or Parquet."
@@ -44,18 +50,39 @@ def write_workbook(table: pl.DataFrame, file: IO[bytes]) -> None:
     # The library leaves its own files behind when it fails, and an archive that is still open.
     with tempfile.TemporaryDirectory(prefix="invcore-") as folder:
         packed = io.BytesIO()
-        book = xlsxwriter.Workbook(packed, {"constant_memory": True, "tmpdir": folder})
-        # Programs read the first sheet, so the whole table stays there.
-        _fill(book, book.add_worksheet(), table)
-        if {"order_now", "check"} <= set(table.columns):
-            orders = book.add_worksheet("Orders")
-            _fill(book, orders, _todays_orders(table))
-            orders.activate()
+        # In constant memory each sheet keeps a file open, and suppliers may be thousands.
+        book = xlsxwriter.Workbook(packed, {"constant_memory": summary is None, "tmpdir": folder})
+        if summary is None:
+            _add_table(book, table)
+        else:
+            _add_purchase_orders(book, table, summary)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
     file.write(packed.getbuffer())
+
+
+def _add_table(book: Any, table: pl.DataFrame) -> None:
+    # Programs read the first sheet, so the whole table stays there. A plan opens on today's orders.
+    _fill(book, book.add_worksheet(), table)
+    if {"order_now", "check"} <= set(table.columns):
+        orders = book.add_worksheet("Orders")
+        _fill(book, orders, _todays_orders(table))
+        orders.activate()
+
+
+def _add_purchase_orders(book: Any, lines: pl.DataFrame, summary: pl.DataFrame) -> None:
+    _fill(book, book.add_worksheet("Summary"), summary)
+    # Excel keeps the second name for itself.
+    taken = {"summary", "history"}
+    for (supplier,), own in lines.group_by("supplier", maintain_order=True):
+        plain = _NOT_IN_A_NAME.sub(" ", str(supplier or "")).strip() or "No supplier"
+        endings = chain([""], (f" ({number})" for number in count(2)))
+        names = (plain[: _NAME_LENGTH - len(ending)].strip() + ending for ending in endings)
+        name = next(name for name in names if name.casefold() not in taken)
+        taken.add(name.casefold())
+        _fill(book, book.add_worksheet(name), own)
 
 
 def _todays_orders(plan: pl.DataFrame) -> pl.DataFrame:

@@ -11,12 +11,11 @@ use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::planning::backtest::{Backtest, Outcome};
 use invcore_kernels::planning::item_replay::Replayed;
 use invcore_kernels::planning::protocol::Protocol;
-use invcore_kernels::planning::rule::backtest_rule;
+use invcore_kernels::planning::rule::{Review, backtest_rule};
 use invcore_kernels::planning::shortlist::attention;
 use invcore_kernels::planning::trace::{Day, Flows, TraceLevel};
 use invcore_kernels::policy::parameters::Policy;
 use invcore_kernels::policy::settings::Settings;
-use invcore_kernels::replay::group::Review;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -98,7 +97,7 @@ pub fn backtest<'py>(
 }
 
 fn ask_rule(py: Python, decide: &Py<PyAny>, review: Review) -> PyResult<Vec<i64>> {
-    let table = Table::new(py, review.members);
+    let table = Table::new(py, review.items);
     table.add("item", |&(item, _)| item as i64)?;
     table.add("on_hand", |(_, stock)| stock.on_hand)?;
     table.add("on_order", |(_, stock)| stock.on_order)?;
@@ -126,6 +125,8 @@ fn totals<'py>(
     table.add("backorders", |item| item.ledger.backlog)?;
     table.add("orders", |item| item.ledger.orders)?;
     table.add("orders_rounded", |item| item.orders_rounded)?;
+    table.add("orders_held", |item| item.orders_held)?;
+    table.add("joint_orders", |item| item.joint_orders)?;
     table.add("fits", |item| item.levels.len() as i64)?;
     table.add("fits_on_table", |item| item.fits_on_table)?;
     table.add("fits_uncalibrated", |item| item.fits_uncalibrated)?;

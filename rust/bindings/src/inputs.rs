@@ -1,6 +1,7 @@
 //! One partition of a catalogue, as Python hands it over.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use invcore_kernels::conventions::Lines;
 use invcore_kernels::demand::facts::{Facts, ItemTerms, Mark, Promotion, StockRow};
@@ -10,6 +11,7 @@ use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::parallel::offsets::ItemRows;
 use invcore_kernels::planning::inputs::{GivenLevel, Inputs};
 use invcore_kernels::policy::settings::Settings;
+use invcore_kernels::policy::supply::Closures;
 use pyo3::prelude::*;
 
 use crate::arguments::{Arguments, columns};
@@ -34,12 +36,18 @@ pub struct Converted<'a> {
     facts: Facts<'a>,
     given_levels: Option<ItemRows<'a, GivenLevel>>,
     forecasts: Option<ItemRows<'a, TableRow>>,
+    closures: Option<Closures<'a>>,
+    learns_weekdays: bool,
 }
 
 impl Partition<'_> {
     pub fn convert(&self) -> PyResult<Converted<'_>> {
         let settings = settings(&self.settings)?;
+        columns!(self.settings => learns_weekdays);
         Ok(Converted {
+            closures: self.table("closures", closures)?,
+            // It is the same for every item.
+            learns_weekdays: learns_weekdays.at(0) > 0.0,
             sales: self.sales.borrow()?,
             facts: self.facts(&settings)?,
             settings,
@@ -79,13 +87,16 @@ impl Partition<'_> {
 
 impl<'a> Converted<'a> {
     pub fn inputs(&'a self, batch: &'a Batch) -> Inputs<'a> {
-        let Self { sales, facts, settings, given_levels, forecasts } = self;
+        let Self { sales, facts, settings, given_levels, forecasts, closures, learns_weekdays } =
+            self;
         Inputs {
             sales,
             facts,
             settings,
             given_levels: given_levels.as_ref(),
             forecasts: forecasts.as_ref(),
+            closures: closures.as_ref(),
+            learns_weekdays: *learns_weekdays,
             batch,
         }
     }
@@ -109,6 +120,11 @@ fn forecast_rows(table: &Arguments) -> PyResult<Vec<TableRow>> {
         sd: sd.given(row),
     };
     Ok((0..table.count()).map(of_row).collect())
+}
+
+fn closures(table: &Arguments) -> PyResult<Vec<Range<i32>>> {
+    columns!(table => start, end);
+    Ok((0..table.count()).map(|row| start.at(row) as i32..end.at(row) as i32).collect())
 }
 
 fn marks(table: &Arguments) -> PyResult<Vec<Mark>> {

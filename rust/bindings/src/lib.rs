@@ -82,7 +82,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         order_window: window_split, window_rates, window_evaluate_continuous,
             window_solve_continuous, window_solve_periodic, window_simulate, window_available;
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;
-        planning: plan, expectations, orders;
+        planning: plan, expectations, orders, linked_skus;
         reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
         sales: replay_order;
     }

@@ -1,20 +1,25 @@
 //! Bindings of `plan`.
 
 use invcore_kernels::calibration::ReplayedShortfall;
+use invcore_kernels::ordering::request::StockAtReview;
 use invcore_kernels::outcome::Status;
 use invcore_kernels::parallel::batch::Batch;
 use invcore_kernels::parallel::offsets::ItemRows;
 use invcore_kernels::planning::expectation::{self, Prediction};
 use invcore_kernels::planning::level::Level;
+use invcore_kernels::planning::method::Method;
 use invcore_kernels::planning::plan as plans;
-use invcore_kernels::policy::orders::{Stock, min_and_max, order_now};
+use invcore_kernels::planning::todays_orders::{Order, Today, todays_orders};
+use invcore_kernels::policy::groups::linked;
+use invcore_kernels::policy::orders::{Outlook, Stock};
 use invcore_kernels::policy::parameters::Expected;
 use invcore_kernels::policy::settings::Settings;
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arguments::{Arguments, columns};
-use crate::call::{KnownTallies, Run, to_python};
+use crate::call::{KnownTallies, Run, parse, to_python};
 use crate::columns::{Array, Table};
 use crate::inputs::Partition;
 use crate::settings::settings;
@@ -62,7 +67,11 @@ pub fn plan<'py>(
     table.add("uplift", |level| level.remarks.uplift.unwrap_or(f64::NAN))?;
     table.add("uncalibrated", |level| level.remarks.uncalibrated)?;
     add_expected(&table, |level| level.expected)?;
-    // What `expectations` needs besides.
+    // What `expectations` and `orders` need besides.
+    table.add("variance", |level| level.variance)?;
+    table.add("price", |level| level.price.unwrap_or(f64::NAN))?;
+    table.add("days_to_review", |level| level.review.day - level.day)?;
+    table.add("days_between_reviews", |level| level.review.period)?;
     table.add("demand", |level| level.demand)?;
     table
         .add("group", |level| level.calibrated_with.map_or(f64::NAN, |(group, _)| group as f64))?;
@@ -135,28 +144,60 @@ pub fn orders<'py>(
     items: Arguments<'py>,
     offsets: Array<'py, i64>,
     open_orders: Arguments<'py>,
+    method: &str,
+    budget: Option<f64>,
 ) -> PyResult<Bound<'py, PyDict>> {
     columns!(open_orders => day, units);
     let rows = (0..open_orders.count()).map(|row| (day.at(row), units.at(row) as i64)).collect();
     let deliveries = ItemRows::new(offsets.as_slice()?, rows, items.count()).map_err(to_python)?;
-    columns!(items => position, on_order, days_since_delivery);
-    let of_item = |(item, settings): (usize, &Settings)| {
-        let parameters = settings.current?;
-        let stock = position.given(item).map(|units| Stock {
-            position: units as i64,
-            on_order: on_order.at(item) as i64,
-            days_since_delivery: days_since_delivery.given(item),
-            deliveries: deliveries.of(item),
-        });
-        let order = stock.map(|stock| order_now(settings, parameters, stock));
-        Some((order, min_and_max(settings, parameters, stock)))
+    columns!(items => position, on_order, days_since_delivery, can_be_ordered);
+    columns!(items => demand, variance, price, days_between_reviews);
+    let today = |item| Today {
+        stock: position.given(item).map(|units| {
+            let (position, on_order) = (units as i64, on_order.at(item) as i64);
+            Stock {
+                at_review: StockAtReview { on_hand: position - on_order, on_order, position },
+                days_since_delivery: days_since_delivery.given(item),
+                deliveries: deliveries.of(item),
+            }
+        }),
+        outlook: Outlook {
+            demand: demand.at(item),
+            variance: variance.at(item),
+            review_period: days_between_reviews.at(item) as i32,
+        },
+        price: price.given(item),
+        can_be_ordered: can_be_ordered.at(item) > 0.0,
     };
-    let orders: Vec<_> = settings(&items)?.iter().enumerate().map(of_item).collect();
-    let (table, or_nan) = (Table::new(py, &orders), |units: Option<i64>| {
-        units.map_or(f64::NAN, |units| units as f64)
-    });
-    table.add("order_now", |item| or_nan(item.and_then(|(order, _)| order)))?;
-    table.add("min", |item| or_nan(item.map(|(_, pair)| pair.min)))?;
-    table.add("max", |item| or_nan(item.map(|(_, pair)| pair.max)))?;
+    let (settings, objective) = (settings(&items)?, parse::<Method>(method)?.objective());
+    let orders = py.detach(|| todays_orders(&settings, today, objective, budget));
+    let table = Table::new(py, &orders);
+    let add = |name, value: fn(Order) -> f64| {
+        table.add(name, |item| item.and_then(|(order, _)| order).map_or(f64::NAN, value))
+    };
+    add("order_now", |order| order.units as f64)?;
+    add("order_needed", |order| order.needed as f64)?;
+    add("order_planned", |order| order.planned as f64)?;
+    add("is_out_of_reach", |order| f64::from(u8::from(order.is_out_of_reach)))?;
+    add("shortfall_by_budget", |order| order.shortfall_by_budget)?;
+    table.add("min", |item| item.map_or(f64::NAN, |(_, pair)| pair.min as f64))?;
+    table.add("max", |item| item.map_or(f64::NAN, |(_, pair)| pair.max as f64))?;
     Ok(table.columns)
+}
+
+/// For each of `count` SKUs, the first that a chain of joint orders links it to. `skus` and
+/// `joint_orders` have a number for each item that is in one.
+#[pyfunction]
+pub fn linked_skus<'py>(
+    py: Python<'py>,
+    count: usize,
+    skus: Array<'py, u32>,
+    joint_orders: Array<'py, u32>,
+) -> PyResult<Bound<'py, PyArray1<i64>>> {
+    let pairs = skus
+        .as_slice()?
+        .iter()
+        .map(|&sku| sku as usize)
+        .zip(joint_orders.as_slice()?.iter().copied());
+    Ok(PyArray1::from_iter(py, linked(count, pairs).into_iter().map(|first| first as i64)))
 }

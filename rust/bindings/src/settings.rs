@@ -2,11 +2,14 @@
 
 use invcore_kernels::models::perishable::item::Costs;
 use invcore_kernels::models::reorder::terms::Terms;
+use invcore_kernels::ordering::joint::JointTerms;
 use invcore_kernels::ordering::pack::Pack;
 use invcore_kernels::ordering::projection::Projection;
+use invcore_kernels::ordering::schedule::Weekdays;
 use invcore_kernels::outcome::{Result, whole};
 use invcore_kernels::policy::parameters::Parameters;
 use invcore_kernels::policy::settings::{Insurance, Settings};
+use invcore_kernels::policy::supply::Supply;
 use pyo3::prelude::*;
 
 use crate::arguments::{Arguments, columns};
@@ -19,9 +22,23 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
     columns!(table => shelf_life, order_cost, holding_cost, waste_cost, reviews_per_order);
     columns!(table => shortage_cost, typical_holding_cost, selling_step);
     columns!(table => min_safety_stock, fixed_safety_stock, fixed_reorder_point);
+    columns!(table => order_days, has_closures, unit_cost, orders_overtake);
+    columns!(table => joint_order, min_order_value, joint_order_cost);
     let of_item = |(item, current)| -> Result<Settings> {
+        let joint_terms = JointTerms {
+            minimum: min_order_value.given(item).unwrap_or(0.0),
+            order_cost: joint_order_cost.given(item).unwrap_or(0.0),
+        };
+        let supply = Supply {
+            review_days: review_period.at(item) as i32,
+            weekdays: Weekdays::new(order_days.at(item) as u8),
+            has_closures: has_closures.at(item) > 0.0,
+            joint: joint_order.given(item).map(|number| (number as u32, joint_terms)),
+            unit_cost: unit_cost.given(item).unwrap_or(0.0),
+            orders_overtake: orders_overtake.given(item) != Some(0.0),
+        };
         let mut terms = Terms::new(
-            review_period.at(item),
+            supply.weekdays.map_or(review_period.at(item), |days| days.longest_gap().into()),
             lead_time.at(item),
             Pack::new(whole("moq", moq.at(item))?, whole("ioq", ioq.at(item))?)?,
             variant(shortage.at(item))?,
@@ -34,6 +51,7 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
         Ok(Settings {
             policy: variant(policy.at(item))?,
             terms,
+            supply,
             shelf_life: shelf_life.given(item).unwrap_or(f64::INFINITY),
             costs: Costs {
                 order: order_cost.given(item).unwrap_or(0.0),

@@ -45,6 +45,14 @@ pub const SILENT_WEEKS_AFTER_ONE_SALE: f64 = 39.0;
 /// It is stocked again if, a year ago, its demand was about to rise by this factor.
 pub const SEASONAL_RISE: f64 = 2.0;
 
+// ---- Days of the week. Both are set.
+
+/// A pattern counts once the weeks agree on it so many times as well as chance makes them, which
+/// even demand does in under one week of 500.
+pub const LEAST_WEEKDAY_AGREEMENT: f64 = 3.5;
+/// No days are taken to sell less than this share of the usual.
+pub const LEAST_WEEKDAY_RATE: f64 = 0.05;
+
 // ---- From the networks to a level.
 
 /// A forecast stays within this factor of its bounds. Set, to leave room for a trend.

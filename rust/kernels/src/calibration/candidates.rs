@@ -1,15 +1,14 @@
-//! Replays one item through the past, at every grid point.
+//! Replays one group of items through the past, at every grid point.
 
-use super::GRID_POINTS;
-use super::groups::TargetGroups;
-use super::item_policy::ItemPolicy;
+use super::candidate_shelves::Tallies;
+use super::item_past::ItemPast;
 use super::shortages::ShortageTable;
+use super::{GRID_POINTS, together};
 use crate::demand::calendar::WEEK;
-use crate::demand::grid::Grid;
-use crate::demand::sales::History;
-use crate::forecast::{Forecast, Forecasts, Source};
+use crate::forecast::{Forecast, Source};
 use crate::math::vectors::vectorized;
 use crate::models::reorder::lanes::{LaneShelf, narrowed};
+use crate::ordering::group::Group;
 use crate::tuning::SETTLING_DAYS;
 
 /// How the candidates did in one week.
@@ -22,90 +21,90 @@ struct WeekOutcome {
 
 /// Weeks through which the candidates keep their shelves.
 #[derive(Clone, Copy)]
-struct Run<'a> {
+struct Run {
     first_week: usize,
-    forecasts: &'a [Forecast],
+    end: usize,
     /// The first day whose shortages count.
     counts_from: f64,
-    /// Whether the user's forecasts among these have been corrected.
-    corrected: bool,
+    /// The day from which the user's forecasts have been corrected, if that is before the run.
+    corrected_on: Option<f64>,
 }
 
-/// One item, with all that its replay needs.
-#[derive(Clone, Copy)]
-pub struct ItemPast<'a> {
-    pub policy: &'a ItemPolicy<'a>,
-    pub history: History<'a>,
-    pub forecasts: &'a Forecasts,
-    pub grid: Grid,
-    pub item: usize,
-    pub groups: &'a TargetGroups,
+/// Replays a candidate at every grid point, refitted weekly, and adds how each did to `table`.
+///
+/// The user's forecasts count from the week in which they are first corrected. The candidates
+/// then start afresh, since stock bought on other forecasts would hide their shortages.
+pub fn replay(
+    group: &Group,
+    members: &[ItemPast],
+    table: &mut ShortageTable,
+    corrected_from: usize,
+) {
+    let sold = || members.iter().filter(|member| !member.forecasts.by_week.is_empty());
+    let Some(first_week) = sold().map(|member| member.forecasts.first_week).min() else { return };
+    let first_corrected = |ItemPast { forecasts, .. }: &ItemPast| {
+        let from_table =
+            |&week: &usize| forecasts.at(week).is_some_and(|one| one.source != Source::BuiltIn);
+        (corrected_from..=table.weeks).find(from_table)
+    };
+    let end = table.weeks + 1;
+    let switch = sold().filter_map(first_corrected).min().unwrap_or(end);
+    let before = Run { first_week, end: switch, counts_from: SETTLING_DAYS, corrected_on: None };
+    let corrected_on = Some(members[0].grid.first_day(switch).into());
+    for run in [before, Run { first_week: switch, end, corrected_on, ..before }] {
+        replay_with_restart(group, members, run, table);
+    }
+}
+
+/// A file's first forecasts are unsure, and the stock bought on them would hide shortages for
+/// months. So fresh shelves take over once the forecasts are mature.
+fn replay_with_restart(group: &Group, members: &[ItemPast], run: Run, table: &mut ShortageTable) {
+    let mature = table.mature_week;
+    if mature <= run.first_week || mature >= run.end {
+        return replay_run(group, members, run, table);
+    }
+    let young = members.iter().filter(|member| member.forecasts.at(mature - 1).is_some());
+    let lead_time = young.map(|member| member.policy.lead_time()).fold(0.0, f64::max);
+    let takeover = mature + (lead_time / f64::from(WEEK)) as usize;
+    replay_run(group, members, Run { end: takeover.min(run.end), ..run }, table);
+    let counts_from = run.counts_from.max(members[0].grid.first_day(takeover).into());
+    replay_run(group, members, Run { first_week: mature, counts_from, ..run }, table);
+}
+
+fn replay_run(group: &Group, members: &[ItemPast], run: Run, table: &mut ShortageTable) {
+    match members {
+        _ if run.first_week >= run.end => {}
+        [alone] if alone.runs_by_itself() => alone.replay_alone(run, table),
+        _ => {
+            let record =
+                |member: &ItemPast, week, predicted_shortfalls, tallies: Tallies<GRID_POINTS>| {
+                    let Tallies { demanded, short, .. } = tallies;
+                    member.record(
+                        run,
+                        week,
+                        WeekOutcome { predicted_shortfalls, demanded, short },
+                        table,
+                    );
+                };
+            together::replay(
+                group,
+                members,
+                run.first_week..run.end,
+                members[0].policy.grid,
+                record,
+            );
+        }
+    }
 }
 
 impl ItemPast<'_> {
-    /// Replays a candidate at every grid point, refitted weekly, and adds how each did to `table`.
-    ///
-    /// The user's forecasts count from the week in which they are first corrected. The candidates
-    /// then start afresh, since stock bought on other forecasts would hide their shortages.
-    pub fn replay_candidates(self, table: &mut ShortageTable, corrected_from: usize) {
-        let Forecasts { first_week, by_week } = self.forecasts;
-        // Every shelf starts full, which hides shortages until its first order is due.
-        let cover = self.policy.cover();
-        let counts_from = SETTLING_DAYS.max(cover + 7.0);
-        let is_corrected = |(week, forecast): (usize, &Forecast)| {
-            week >= corrected_from && forecast.source != Source::BuiltIn
-        };
-        let switch = (*first_week..).zip(by_week).position(is_corrected);
-        let (before, after) = by_week.split_at(switch.unwrap_or(by_week.len()));
-        let run = Run { first_week: *first_week, forecasts: before, counts_from, corrected: false };
-        self.replay_with_restart(run, table);
-        let first_week = first_week + before.len();
-        let counts_from = counts_from.max(f64::from(self.grid.first_day(first_week)) + cover - 7.0);
-        let run = Run { first_week, forecasts: after, counts_from, corrected: true };
-        self.replay_with_restart(run, table);
+    fn forecasts_of(&self, run: Run) -> &[Forecast] {
+        let first_week = self.forecasts.first_week;
+        &self.forecasts.by_week[run.first_week - first_week..run.end - first_week]
     }
 
-    /// `freaks` are the days by which each was known, and their units.
-    pub fn count_freaks(self, table: &mut ShortageTable, freaks: impl Iterator<Item = (i32, f64)>) {
-        for (known_from, units) in freaks {
-            let week = self.grid.week_of(known_from - 1);
-            if let Some(forecast) = self.forecasts.at(week) {
-                table.add_freak(week, self.groups.of(self.item, forecast), units);
-            }
-        }
-    }
-
-    /// An item is not stocked after a first line that was a one-off, so its next sales go short at
-    /// any price. They come before its first forecast, and are not replayed.
-    pub fn count_sales_after_one_off(mut self, table: &mut ShortageTable, one_off: i32) {
-        let Forecasts { first_week, by_week } = self.forecasts;
-        let Some(forecast) = by_week.first() else { return };
-        self.history.take_before(self.grid.first_day(self.grid.week_of(one_off) + 1));
-        let lines = self.history.take_before(self.grid.first_day(*first_week)).observed();
-        if let units @ 1.0.. = lines.map(|(_, size)| f64::from(size)).sum::<f64>() {
-            table.add_freak(first_week - 1, self.groups.of(self.item, forecast), units);
-        }
-    }
-
-    /// A file's first forecasts are unsure, and the stock bought on them would hide shortages for
-    /// months. So fresh shelves take over once the forecasts are mature.
-    fn replay_with_restart(self, run: Run, table: &mut ShortageTable) {
-        let mature = table.mature_week;
-        let young = mature.saturating_sub(run.first_week);
-        if young == 0 || young >= run.forecasts.len() {
-            return self.replay_run(run, table);
-        }
-        let overlap = (self.policy.lead_time() / f64::from(WEEK)) as usize;
-        let takeover = (young + overlap).min(run.forecasts.len());
-        self.replay_run(Run { forecasts: &run.forecasts[..takeover], ..run }, table);
-        let counts_from = run.counts_from.max(self.grid.first_day(mature + overlap).into());
-        let forecasts = &run.forecasts[young..];
-        self.replay_run(Run { first_week: mature, forecasts, counts_from, ..run }, table);
-    }
-
-    fn replay_run(mut self, run: Run, table: &mut ShortageTable) {
+    fn replay_alone(mut self, run: Run, table: &mut ShortageTable) {
         let Self { policy, grid, .. } = self;
-        let Some(first) = run.forecasts.first() else { return };
         let start = grid.first_day(run.first_week);
         self.history.take_before(start);
         let in_lanes = vectorized(
@@ -115,11 +114,12 @@ impl ItemPast<'_> {
         if in_lanes.is_some() {
             return;
         }
-        let (first_levels, _) = policy.candidates(first, run.first_week);
+        let forecasts = self.forecasts_of(run);
+        let (first_levels, _) = policy.candidates(&forecasts[0], run.first_week, policy.grid);
         let mut shelves = first_levels.map(|parameters| policy.open(parameters, start));
         let (mut history, mut lines) = (self.history, Vec::new());
-        self.record_weeks(run, table, |week, forecast| {
-            let (levels, predicted_shortfalls) = policy.candidates(forecast, week);
+        for (week, forecast) in (run.first_week..).zip(forecasts) {
+            let (levels, predicted_shortfalls) = policy.candidates(forecast, week, policy.grid);
             let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
             lines.clear();
             lines.extend(history.take_before(until).observed_lines());
@@ -129,8 +129,8 @@ impl ItemPast<'_> {
                 let service = shelf.run(in_force, lines.iter().copied(), (from, until), &mut ());
                 (demanded, *short) = (service.demanded, (service.demanded - service.served) as f64);
             }
-            WeekOutcome { predicted_shortfalls, demanded, short }
-        });
+            self.record(run, week, WeekOutcome { predicted_shortfalls, demanded, short }, table);
+        }
     }
 
     /// The fast path, with one candidate in each vector lane. Returns None, and adds nothing, if
@@ -139,46 +139,33 @@ impl ItemPast<'_> {
     fn replay_in_lanes(self, run: Run, table: &mut ShortageTable) -> Option<()> {
         let Self { policy, mut history, grid, .. } = self;
         let terms = policy.lane_terms()?;
-        let mut by_week = Vec::with_capacity(run.forecasts.len());
-        for forecast in run.forecasts {
+        let mut by_week = Vec::with_capacity(run.end - run.first_week);
+        for forecast in self.forecasts_of(run) {
             let (levels, shortfalls) = policy.candidate_reorder_points(forecast);
             by_week.push((narrowed(&levels)?, shortfalls));
         }
         let mut shelf = LaneShelf::new(terms, &by_week[0].0, grid.first_day(run.first_week));
-        self.record_weeks(
-            run,
-            table,
-            #[inline(always)]
-            |week, _| {
-                let (levels, shortfalls) = &by_week[week - run.first_week];
-                let (demanded, short) = shelf.run(levels, &mut history, grid.first_day(week + 1));
-                WeekOutcome { predicted_shortfalls: *shortfalls, demanded, short }
-            },
-        );
+        for (week, &(ref levels, predicted_shortfalls)) in (run.first_week..).zip(&by_week) {
+            let (demanded, short) = shelf.run(levels, &mut history, grid.first_day(week + 1));
+            self.record(run, week, WeekOutcome { predicted_shortfalls, demanded, short }, table);
+        }
         Some(())
     }
 
     #[inline(always)]
-    fn record_weeks(
-        self,
-        run: Run,
-        table: &mut ShortageTable,
-        mut replay_week: impl FnMut(usize, &Forecast) -> WeekOutcome,
-    ) {
-        let (grid, cover) = (self.grid, self.policy.cover());
-        for (week, forecast) in (run.first_week..).zip(run.forecasts) {
-            let WeekOutcome { predicted_shortfalls, demanded, short } = replay_week(week, forecast);
-            let (group, demand) = (
-                self.groups.of(self.item, forecast),
-                if forecast.dormant { 0.0 } else { forecast.mean() },
-            );
-            table.add_predicted(week, group, demand, predicted_shortfalls, cover);
-            let counts = f64::from(grid.first_day(week)) >= run.counts_from
-                && (run.corrected || forecast.source == Source::BuiltIn)
-                && !self.policy.pack_outlives_shelf_life(forecast);
-            if counts && demanded > 0 && week < grid.weeks {
-                table.add_replayed(week, group, (demanded, demand * f64::from(WEEK)), short, cover);
-            }
+    fn record(&self, run: Run, week: usize, outcome: WeekOutcome, table: &mut ShortageTable) {
+        let Some(forecast) = self.forecasts.at(week) else { return };
+        let WeekOutcome { predicted_shortfalls, demanded, short } = outcome;
+        let (group, cover) = (self.groups.of(self.item, forecast), self.policy.cover());
+        let demand = if forecast.dormant { 0.0 } else { forecast.mean() };
+        table.add_predicted(week, group, demand, predicted_shortfalls, cover);
+        // Every shelf starts full, which hides shortages until its first order is due.
+        let settled = cover + run.corrected_on.map_or(7.0, |day| (day - 7.0).max(7.0));
+        let counts = f64::from(self.grid.first_day(week)) >= run.counts_from.max(settled)
+            && (run.corrected_on.is_some() || forecast.source == Source::BuiltIn)
+            && !self.policy.pack_outlives_shelf_life(forecast);
+        if counts && demanded > 0 && week < self.grid.weeks {
+            table.add_replayed(week, group, (demanded, demand * f64::from(WEEK)), short, cover);
         }
     }
 }

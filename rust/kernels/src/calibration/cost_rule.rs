@@ -29,12 +29,15 @@ pub fn parameters<const N: usize>(
     let own = ln(price.clamp(1e-30, 1e30) as f32).min(HIGHEST_OWN_LOG_PRICE);
     let own = own + SHARE_OF_TILT * tilt(forecast);
     let log_prices: [f32; N] = lanes(|lane| own + log_factors[lane] as f32);
-    let terms = Terms { pack: Pack { moq: batch, ..settings.terms.pack }, ..settings.terms };
+    let terms =
+        Terms { pack: Pack { moq: batch, ..settings.terms.pack }, ..settings.periodic_terms() };
     let positions = |forecast, terms| LevelCurve::new(forecast, &terms).positions(&log_prices);
     let plain = positions(forecast, terms);
     let [before, on_arrival] = split_at_arrival(forecast, &terms);
     // Where customers wait, no sale is lost. And with no lead time, the stock on arrival is known.
-    let bounds = (terms.shortage == Shortage::Lost && terms.lead_time > 0.0).then(|| {
+    // Nor can it be projected unless the day of each delivery is known.
+    let is_dated = terms.lead_time > 0.0 && settings.lead_times().is_none();
+    let bounds = (terms.shortage == Shortage::Lost && is_dated).then(|| {
         let ample = positions(forecast, Terms { shortage: Shortage::Backorder, ..terms });
         [ample, positions(&on_arrival, Terms { lead_time: 0.0, ..terms })]
     });
@@ -74,6 +77,11 @@ fn batch_and_gap(settings: &Settings, forecast: &Forecast) -> (i64, i64) {
         return (pack.moq, pack.moq);
     }
     (batch, ((units - undershoot).round() as i64).max(pack.moq))
+}
+
+/// The days for which holding a unit costs as much as going short of it.
+pub fn days_of_holding(settings: &Settings) -> f64 {
+    settings.shortage_cost / settings.costs.holding
 }
 
 /// In weeks of holding a unit. A unit that goes short was not held while it waited to be sold; and

@@ -1,28 +1,33 @@
 //! Runs calibration over a catalogue, for the weeks that end on one weekday.
 
-use super::candidates::ItemPast;
-use super::cost_candidates;
 use super::cost_price::CostTable;
 use super::groups::TargetGroups;
+use super::item_past::ItemPast;
 use super::item_policy::ItemPolicy;
 use super::level_rule::TargetScope;
 use super::price::{Calibration, calibrate};
 use super::shortages::ShortageTable;
+use super::{candidates, cost_candidates};
 use crate::conventions::Shortage;
 use crate::demand::calendar::WEEK;
 use crate::demand::fit::SkuFitter;
 use crate::demand::sales::Sales;
 use crate::demand::windows::Windows;
 use crate::forecast::Forecaster;
+use crate::ordering::group::Group;
 use crate::outcome::Result;
 use crate::parallel::batch::Batch;
+use crate::parallel::tally::Tally;
+use crate::policy::groups::{self, Clusters};
 use crate::policy::parameters::Policy;
 use crate::policy::settings::Settings;
+use crate::policy::supply::{Closures, closures_of};
 use crate::replay::backorders::BackorderRule;
 use crate::tuning::MATURE_PERIODS;
 
 pub struct CalibrationFit<'a> {
     settings: &'a [Settings],
+    closures: Option<&'a Closures<'a>>,
     scope: TargetScope,
     pub forecaster: Forecaster<'a>,
     /// What is known of delivery windows, if the policy makes use of them.
@@ -33,7 +38,7 @@ pub struct CalibrationFit<'a> {
 
 impl<'a> CalibrationFit<'a> {
     pub fn learn(
-        settings: &'a [Settings],
+        (settings, closures): (&'a [Settings], Option<&'a Closures<'a>>),
         forecaster: Forecaster<'a>,
         scope: TargetScope,
         groups: &TargetGroups,
@@ -44,7 +49,7 @@ impl<'a> CalibrationFit<'a> {
         let windows = uses_windows
             .then(|| Windows::learn(&forecaster.demand.to_serve, grid, batch))
             .transpose()?;
-        let fit = Self { settings, scope, forecaster, windows, calibrations: Vec::new() };
+        let fit = Self { settings, closures, scope, forecaster, windows, calibrations: Vec::new() };
         let calibrations = match scope {
             TargetScope::Nobody => fit.by_cost(groups, batch)?,
             _ => fit.by_target(groups, batch)?,
@@ -57,28 +62,24 @@ impl<'a> CalibrationFit<'a> {
         let corrected_from = self.forecaster.first_corrected_week().unwrap_or(usize::MAX);
         let period = self.sales().totals.map_or(WEEK, |periods| periods.length().max(WEEK));
         let mature_week = MATURE_PERIODS * period as usize / WEEK as usize;
-        let shortages = batch.tally(
-            self.sales().by_sku(),
-            || ShortageTable::new(&groups.targets, grid.weeks, mature_week),
-            |table, sku| {
-                self.each_item(sku, groups, |item| {
-                    item.replay_candidates(table, corrected_from);
-                    item.count_freaks(table, demand.freaks(item.item));
-                    if let Some(day) = demand.first_line_cut(item.item) {
-                        item.count_sales_after_one_off(table, day);
-                    }
-                })
-            },
-        )?;
+        let empty = || ShortageTable::new(&groups.targets, grid.weeks, mature_week);
+        let shortages = self.tally(groups, batch, empty, |table, group, members| {
+            candidates::replay(group, members, table, corrected_from);
+            for item in members {
+                item.count_freaks(table, demand.freaks(item.item));
+                if let Some(day) = demand.first_line_cut(item.item) {
+                    item.count_sales_after_one_off(table, day);
+                }
+            }
+        })?;
         Ok(calibrate(&shortages))
     }
 
     fn by_cost(&self, groups: &TargetGroups, batch: &Batch) -> Result<Vec<Vec<Calibration>>> {
-        let costs = batch.tally(
-            self.sales().by_sku(),
-            || CostTable::new(groups.targets.len(), self.forecaster.grid.weeks),
-            |table, sku| self.each_item(sku, groups, |item| cost_candidates::replay(item, table)),
-        )?;
+        let empty = || CostTable::new(groups.targets.len(), self.forecaster.grid.weeks);
+        let costs = self.tally(groups, batch, empty, |table, group, members| {
+            cost_candidates::replay(group, members, table);
+        })?;
         Ok(costs.calibrate())
     }
 
@@ -92,25 +93,51 @@ impl<'a> CalibrationFit<'a> {
         &self.forecaster.demand.to_serve
     }
 
-    /// Visits those of the SKU's items that take part in calibration.
-    fn each_item(&self, sku: usize, groups: &TargetGroups, mut visit: impl FnMut(ItemPast)) {
-        let backorder_rules = self.backorder_rules(sku);
-        for (item, forecasts) in
-            self.sales().items_of(sku).zip(&self.forecaster.forecasts(sku).by_location)
-        {
+    /// Adds to a tally each group of the items that take part in calibration.
+    fn tally<T: Tally>(
+        &self,
+        groups: &TargetGroups,
+        batch: &Batch,
+        empty: impl Fn() -> T + Sync,
+        add: impl Fn(&mut T, &Group, &[ItemPast]) + Sync,
+    ) -> Result<T> {
+        let (sales, grid) = (self.sales(), self.forecaster.grid);
+        let clusters = Clusters::new(sales, self.settings);
+        batch.try_tally(clusters.jobs(), empty, |tally, cluster| {
+            let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
+            let by_sku = batch.map_within(skus.len(), |place| {
+                let sku = skus[place];
+                Ok((self.forecaster.forecasts(sku).by_location, self.backorder_rules(sku)))
+            })?;
+            let by_item =
+                by_sku.iter().flat_map(|(all, rules)| all.iter().map(move |own| (own, rules)));
+            let by_item: Vec<_> = by_item.collect();
             // No stock makes up for a shelf life that is too short, so the shortages of such an
             // item must not raise the levels of others.
-            if self.settings[item].share_in_date() == 1.0 {
-                visit(ItemPast {
-                    policy: &self.policy(item, &backorder_rules),
-                    history: self.sales().history(item),
-                    forecasts,
-                    grid: self.forecaster.grid,
+            let in_date = |item: &usize| self.settings[*item].share_in_date() == 1.0;
+            let taking_part: Vec<_> = items.iter().copied().filter(in_date).collect();
+            for group in groups::split(&taking_part, self.settings, self.scope.objective()) {
+                batch.check()?;
+                let of = |item: usize| by_item[items.partition_point(|&other| other < item)];
+                let policies: Vec<_> =
+                    group.items.iter().map(|&item| self.policy(item, of(item).1)).collect();
+                let member = |(&item, policy)| ItemPast {
+                    policy,
+                    history: sales.history(item),
+                    forecasts: of(item).0,
+                    closures: closures_of(self.closures, item),
+                    grid,
                     item,
                     groups,
-                });
+                };
+                add(
+                    tally,
+                    &group,
+                    &group.items.iter().zip(&policies).map(member).collect::<Vec<_>>(),
+                );
             }
-        }
+            Ok(())
+        })
     }
 
     pub fn policy<'p>(&'p self, item: usize, rules: &'p [BackorderRule]) -> ItemPolicy<'p> {
@@ -118,7 +145,8 @@ impl<'a> CalibrationFit<'a> {
         let by_week =
             |windows: &Windows| windows.by_week(self.sales().history(item), settings.spans());
         let exposures = self.windows.as_ref().map(by_week).unwrap_or_default();
-        ItemPolicy::new(settings, self.scope, rules, exposures)
+        let weekdays = settings.is_reviewed_within_weeks().then(|| self.forecaster.weekdays(item));
+        ItemPolicy::new(settings, self.scope, rules, exposures, weekdays.unwrap_or_default())
     }
 
     /// Which short lines wait, in each week. Empty unless back-ordering is conditional, where that

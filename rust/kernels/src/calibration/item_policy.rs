@@ -4,15 +4,18 @@
 use super::level_rule::{LevelRule, TargetScope};
 use super::{GRID_POINTS, cost_rule, log_price_at};
 use crate::conventions::Shortage;
+use crate::demand::calendar::WEEK;
 use crate::demand::windows::Exposure;
-use crate::forecast::Forecast;
+use crate::forecast::{Forecast, WeekdayShares};
 use crate::limits;
-use crate::models::perishable::outlook::Outlook;
+use crate::models::perishable::outlook as perishable;
 use crate::models::reorder::lanes::LaneShelf;
 use crate::models::reorder::protection::{ServiceLevel, at_end_of_day, mean_stock};
 use crate::models::reorder::terms::Terms;
 use crate::ordering::pack::Pack;
+use crate::ordering::schedule::Review;
 use crate::policy::equivalent_item::EquivalentItem;
+use crate::policy::orders::{Objective, Outlook};
 use crate::policy::parameters::{Expected, Parameters, Policy};
 use crate::policy::settings::Settings;
 use crate::policy::shelves::AnyShelf;
@@ -25,11 +28,23 @@ pub struct ItemPolicy<'a> {
     pub(super) settings: &'a Settings,
     rule: LevelRule,
     /// The logarithm of the shortage price at each grid point.
-    grid: [f64; GRID_POINTS],
+    pub(super) grid: [f64; GRID_POINTS],
     /// By week. Empty unless back-ordering is conditional.
     backorder_rules: &'a [BackorderRule],
     /// By week. Empty unless the policy makes use of delivery windows.
     exposures: Vec<Exposure>,
+    /// By week. Empty unless it is reviewed more often than that.
+    weekdays: Vec<WeekdayShares>,
+}
+
+/// How one review differs from the others of its week.
+#[derive(Clone, Copy, PartialEq)]
+pub struct ReviewTerms {
+    /// The days until the next.
+    period: i32,
+    /// The rate of its cover period over that of a whole week, and as `on_arrival` in a forecast.
+    rate: f64,
+    on_arrival: f64,
 }
 
 impl<'a> ItemPolicy<'a> {
@@ -38,6 +53,7 @@ impl<'a> ItemPolicy<'a> {
         scope: TargetScope,
         backorder_rules: &'a [BackorderRule],
         exposures: Vec<Exposure>,
+        weekdays: Vec<WeekdayShares>,
     ) -> Self {
         let rule = LevelRule {
             scope,
@@ -45,6 +61,7 @@ impl<'a> ItemPolicy<'a> {
             target: ServiceLevel::of_fill_rate(settings.target),
             relative_cost: settings.relative_cost,
             floor: settings.min_fill_rate,
+            premium: 0.0,
         };
         Self {
             settings,
@@ -52,7 +69,77 @@ impl<'a> ItemPolicy<'a> {
             grid: std::array::from_fn(|point| log_price_at(point as f64)),
             backorder_rules,
             exposures,
+            weekdays,
         }
+    }
+
+    pub fn objective(&self) -> Objective {
+        self.rule.scope.objective()
+    }
+
+    /// Whether the reviews of one week can have different levels.
+    pub fn varies_by_review(&self) -> bool {
+        self.settings.has_calendar() || !self.weekdays.is_empty()
+    }
+
+    pub fn review_terms(&self, week: usize, Review { day, period }: Review) -> ReviewTerms {
+        let shares = self.weekdays.get(week).unwrap_or(&WeekdayShares::EVEN);
+        // Counted within the week, so that the same weekday has just the same terms.
+        let start = f64::from(day.rem_euclid(WEEK));
+        let arrival = start + self.settings.terms.lead_time;
+        let [rate, late] =
+            [start, arrival].map(|from| shares.rate(from, arrival + f64::from(period)));
+        ReviewTerms { period, rate, on_arrival: late / rate }
+    }
+
+    /// Works with the policy and the forecast as they are at one review.
+    ///
+    /// At one shortage price, a longer cycle gets a lower safety factor. That would leave shelves
+    /// empty late in a closure, so a target's price margins in step with such a cycle.
+    pub fn at_review<T>(
+        &self,
+        forecast: &Forecast,
+        ReviewTerms { period, rate, on_arrival }: ReviewTerms,
+        work: impl FnOnce(&ItemPolicy, &Forecast) -> T,
+    ) -> T {
+        let forecast = Forecast {
+            rate: forecast.rate * rate,
+            on_arrival: forecast.on_arrival * on_arrival,
+            typical_demand: forecast.typical_demand * rate,
+            ..*forecast
+        };
+        let stretch = f64::from(period) / self.settings.terms.review_period;
+        if stretch == 1.0 {
+            return work(self, &forecast);
+        }
+        let settings = &self.settings.with_review_period(period);
+        let premium = stretch.max(1.0).ln() as f32;
+        let rule = LevelRule { terms: settings.periodic_terms(), premium, ..self.rule };
+        let (exposures, weekdays) = (Vec::new(), Vec::new());
+        work(&ItemPolicy { settings, rule, exposures, weekdays, ..*self }, &forecast)
+    }
+
+    pub fn outlook(&self, forecast: &Forecast) -> Outlook {
+        Outlook {
+            demand: forecast.mean(),
+            variance: forecast.variance(),
+            review_period: self.settings.terms.review_period as i32,
+        }
+    }
+
+    /// The item's own shortage prices in days, if a shared decision needs them.
+    pub fn prices<const N: usize>(
+        &self,
+        forecast: &Forecast,
+        log_prices: [f64; N],
+    ) -> Option<[f64; N]> {
+        self.settings.supply.joint?;
+        Some(match self.has_target() {
+            true => self.rule.prices(forecast, log_prices),
+            false => {
+                log_prices.map(|factor| cost_rule::days_of_holding(self.settings) * factor.exp())
+            }
+        })
     }
 
     pub fn has_target(&self) -> bool {
@@ -89,19 +176,22 @@ impl<'a> ItemPolicy<'a> {
     /// The policy's parameters at one logarithm of the shortage price; for `least_cost`, of the
     /// factor on the item's own.
     pub fn parameters(&self, forecast: &Forecast, week: usize, log_price: f64) -> Parameters {
-        if !self.has_target() {
-            return cost_rule::parameters(self.settings, forecast, [log_price])[0];
-        }
-        self.parameters_at(forecast, week, [log_price]).0[0]
+        self.candidates(forecast, week, [log_price]).0[0]
     }
 
-    /// The parameters at each grid point, and the share of demand predicted to go short there.
-    pub fn candidates(
+    /// The parameters at several, and the share of demand predicted to go short at each. That is
+    /// left at 0 for `least_cost`.
+    #[inline]
+    pub fn candidates<const N: usize>(
         &self,
         forecast: &Forecast,
         week: usize,
-    ) -> ([Parameters; GRID_POINTS], [f64; GRID_POINTS]) {
-        self.parameters_at(forecast, week, self.grid)
+        log_prices: [f64; N],
+    ) -> ([Parameters; N], [f64; N]) {
+        if !self.has_target() {
+            return (cost_rule::parameters(self.settings, forecast, log_prices), [0.0; N]);
+        }
+        self.parameters_at(forecast, week, log_prices)
     }
 
     /// The item's terms, if its candidates can run side by side in vector lanes.
@@ -149,7 +239,7 @@ impl<'a> ItemPolicy<'a> {
         if self.settings.policy == Policy::Perishable {
             let in_date = self.settings.share_in_date();
             let ahead = if in_date < 1.0 { 0.0 } else { reorder_point as f64 };
-            let cycle = self.outlook(forecast).cycle(quantity as f64, ahead);
+            let cycle = self.ageing(forecast).cycle(quantity as f64, ahead);
             let length = cycle.length.max(self.settings.terms.lead_time);
             (expected.mean_stock, expected.waste_rate) =
                 (cycle.stock_time / length, cycle.wasted / length);
@@ -194,9 +284,9 @@ impl<'a> ItemPolicy<'a> {
         rule
     }
 
-    fn outlook(&self, forecast: &Forecast) -> Outlook {
+    fn ageing(&self, forecast: &Forecast) -> perishable::Outlook {
         let Settings { terms, shelf_life, .. } = *self.settings;
-        Outlook::new(forecast.mean(), forecast.variance(), terms.lead_time, shelf_life)
+        perishable::Outlook::new(forecast.mean(), forecast.variance(), terms.lead_time, shelf_life)
     }
 
     /// For the perishable policy, the cheapest order quantity. The search steps down from the most
@@ -206,7 +296,7 @@ impl<'a> ItemPolicy<'a> {
         if policy != Policy::Perishable || self.settings.share_in_date() < 1.0 {
             return None;
         }
-        let outlook = self.outlook(forecast);
+        let outlook = self.ageing(forecast);
         let unspoilt = self.settings.economic_quantity(forecast.mean());
         let life = shelf_life.min(f64::from(limits::DAYS) / 100.0);
         let sellable = forecast.mean() * life + 2.0 * (forecast.variance() * life).sqrt();

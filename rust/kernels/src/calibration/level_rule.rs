@@ -2,12 +2,14 @@
 
 use super::level_curve::LevelCurve;
 use crate::conventions::DO_NOT_STOCK;
+use crate::demand::calendar::WEEK;
 use crate::forecast::Forecast;
 use crate::limits;
-use crate::math::elementary::ln;
+use crate::math::elementary::{exp, ln};
 use crate::math::vectors::{greater, lanes, lesser};
 use crate::models::reorder::protection::{ProtectionDemand, ServiceLevel};
 use crate::models::reorder::terms::Terms;
+use crate::policy::orders::Objective;
 use crate::tuning::{HIGHEST_OWN_LOG_PRICE, LIFT, TILT};
 
 /// Whom the target is meant for.
@@ -22,6 +24,16 @@ pub enum TargetScope {
     Nobody,
 }
 
+impl TargetScope {
+    pub fn objective(self) -> Objective {
+        match self {
+            Self::EachItem => Objective::UnitsInStock,
+            Self::AllItems => Objective::ValueInStock,
+            Self::Nobody => Objective::Cost,
+        }
+    }
+}
+
 /// One item's reorder point as a function of its forecast and the common shortage price. A higher
 /// price never gives a lower reorder point.
 #[derive(Clone, Copy)]
@@ -33,6 +45,8 @@ pub struct LevelRule {
     pub relative_cost: f64,
     /// For `pooled`: the least fill rate that the item may be given.
     pub floor: Option<f64>,
+    /// Added to the logarithm of the common price.
+    pub premium: f32,
 }
 
 impl LevelRule {
@@ -58,7 +72,7 @@ impl LevelRule {
             return ([DO_NOT_STOCK as f64; N], [0.0; N]);
         }
         let curve = LevelCurve::new(forecast, &self.terms);
-        let common: [f32; N] = lanes(|lane| log_prices[lane] as f32);
+        let common: [f32; N] = lanes(|lane| log_prices[lane] as f32 + self.premium);
         let (log_prices, least_level, most_short) = match (self.scope, self.floor) {
             (TargetScope::EachItem, _) => {
                 let least = greater(self.even_level(forecast), 0.0);
@@ -81,6 +95,18 @@ impl LevelRule {
             lanes(|lane| lesser(level(lane) + 0.5, most).floor()),
             lanes(|lane| lesser(shortfalls[lane], most_short)),
         )
+    }
+
+    /// The item's own shortage price, in days, at each logarithm of the common one.
+    pub fn prices<const N: usize>(&self, forecast: &Forecast, log_prices: [f64; N]) -> [f64; N] {
+        let common: [f32; N] = lanes(|lane| log_prices[lane] as f32 + self.premium);
+        let own = match self.scope {
+            TargetScope::EachItem => {
+                self.lifted(common, forecast, &LevelCurve::new(forecast, &self.terms))
+            }
+            _ => self.over_cost(common, forecast),
+        };
+        lanes(|lane| f64::from(WEEK) * f64::from(exp(own[lane])))
     }
 
     /// The least reorder point that could meet the target, even if demand came evenly.

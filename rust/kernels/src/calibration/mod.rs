@@ -5,22 +5,25 @@
 //! target, show at which price the target was met. Under `least_cost` each item has its own price,
 //! and the candidates show by what factor on those prices the cost was least.
 
+mod candidate_shelves;
 mod candidates;
 mod cost_candidates;
 mod cost_price;
 mod cost_rule;
 mod fit;
 mod groups;
+mod item_past;
 mod item_policy;
 mod level_curve;
 mod level_rule;
 mod price;
 mod scaling;
 mod shortages;
+mod together;
 
 pub use fit::CalibrationFit;
 pub use groups::TargetGroups;
-pub use item_policy::ItemPolicy;
+pub use item_policy::{ItemPolicy, ReviewTerms};
 pub use level_curve::LevelCurve;
 pub use level_rule::TargetScope;
 pub use price::{Calibration, ReplayedShortfall, SampleSize};

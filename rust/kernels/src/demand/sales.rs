@@ -117,12 +117,14 @@ impl<'a> Sales<'a> {
         self.items.count()
     }
 
-    /// A job for each SKU. An item's weeks cost about as much as a few hundred lines.
+    /// A job for each SKU.
     pub fn by_sku(&self) -> impl Jobs {
-        let cost = |sku| {
-            self.items_of(sku).map(|item| 300 + self.items.range(item).len()).sum::<usize>() as f64
-        };
-        (self.sku_count(), cost)
+        (self.sku_count(), |sku| self.cost_of(sku))
+    }
+
+    /// The work that a SKU takes. An item's weeks cost about as much as a few hundred lines.
+    pub fn cost_of(&self, sku: usize) -> f64 {
+        self.items_of(sku).map(|item| 300 + self.items.range(item).len()).sum::<usize>() as f64
     }
 
     pub fn items_of(&self, sku: usize) -> Range<usize> {

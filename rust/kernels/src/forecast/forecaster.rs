@@ -1,10 +1,13 @@
 //! The forecasts that levels rest on: the user's where there are any, and else the built-in ones.
 
-use super::built_in::{BuiltIn, Horizon, Inputs};
+use super::built_in::{BuiltIn, Inputs};
 use super::correction::{Case, CatalogueErrors, ItemErrors};
 use super::prediction::{Forecast, Forecasts};
 use super::promotions::promote;
+use super::spans::Spans;
 use super::table::{TableReader, TableRow};
+use super::weekdays::{WeekdayPattern, WeekdayShares};
+use crate::demand::calendar::WEEK;
 use crate::demand::grid::Grid;
 use crate::demand::sales::History;
 use crate::demand::stage::Demand;
@@ -16,9 +19,9 @@ use crate::parallel::offsets::ItemRows;
 pub struct Forecaster<'a> {
     pub demand: Demand<'a>,
     built_in: BuiltIn,
-    /// By item, in days.
-    covers: Vec<f64>,
-    review_periods: Vec<f64>,
+    /// By item.
+    spans: Vec<Spans>,
+    weekdays: Option<WeekdayPattern>,
     table: Option<Table<'a>>,
     pub grid: Grid,
 }
@@ -37,17 +40,22 @@ pub struct SkuForecasts<'a> {
 }
 
 impl<'a> Forecaster<'a> {
-    /// `covers` and `review_periods` are those of the items, in days.
-    pub fn learn(
-        demand: Demand<'a>,
-        covers: Vec<f64>,
-        review_periods: Vec<f64>,
-        batch: &Batch,
-    ) -> Result<Self> {
-        let spans = covers.iter().zip(&review_periods);
-        let horizons = spans.map(|(&cover, &review)| Horizon::new(cover, review)).collect();
-        let (built_in, grid) = (BuiltIn::learn(&demand, horizons, batch)?, demand.grid);
-        Ok(Self { demand, built_in, covers, review_periods, table: None, grid })
+    pub fn learn(demand: Demand<'a>, spans: Vec<Spans>, batch: &Batch) -> Result<Self> {
+        let (built_in, grid) = (BuiltIn::learn(&demand, batch)?, demand.grid);
+        Ok(Self { demand, built_in, spans, weekdays: None, table: None, grid })
+    }
+
+    pub fn with_weekdays(self, batch: &Batch) -> Result<Self> {
+        Ok(Self { weekdays: Some(WeekdayPattern::learn(&self.demand, batch)?), ..self })
+    }
+
+    /// An item's shares at the start of each week. There are none if they were not learnt, or if the
+    /// user's forecasts are by day and so have their own.
+    pub fn weekdays(&self, item: usize) -> Vec<WeekdayShares> {
+        let first_row = self.table.as_ref().and_then(|table| table.rows.of(item).first());
+        let pattern = self.weekdays.as_ref();
+        let pattern = pattern.filter(|_| first_row.is_none_or(|row| row.end - row.start >= WEEK));
+        pattern.map_or_else(Vec::new, |own| own.of_item(self.demand.usual.history(item), self.grid))
     }
 
     /// Puts the user's forecasts first, and learns how to correct them.
@@ -110,7 +118,8 @@ impl<'a> Forecaster<'a> {
         from: usize,
         inspect: impl FnMut(usize, &Inputs),
     ) -> Vec<Forecasts> {
-        self.built_in.forecasts(&self.demand, sku, from, inspect)
+        let spans = &self.spans[self.demand.usual.items_of(sku)];
+        self.built_in.forecasts(&self.demand, (sku, spans), from, inspect)
     }
 
     /// With the announced promotions in them.
@@ -126,10 +135,7 @@ impl<'a> Forecaster<'a> {
                     latest.dormant |= demand.is_given_up(item);
                 }
                 if let Some(uplift) = &uplifts {
-                    let (promotions, spans) = (
-                        demand.facts.of(item).promotions,
-                        (self.covers[item], self.review_periods[item]),
-                    );
+                    let (promotions, spans) = (demand.facts.of(item).promotions, &self.spans[item]);
                     promote(&mut forecasts, self.grid, promotions, |day| uplift(item, day), spans);
                 }
                 (item, forecasts)
@@ -151,9 +157,9 @@ impl<'a> Forecaster<'a> {
         week: usize,
         built_in: Forecast,
     ) -> Option<Case> {
-        let (day, cover) = (self.grid.first_day(week), self.covers[item]);
-        let statement = reader.statement(day, cover, self.review_periods[item])?;
-        Some(Case { statement, built_in, cover })
+        let span = self.spans[item].of_week(week);
+        let statement = reader.statement(self.grid.first_day(week), span)?;
+        Some(Case { statement, built_in, cover: span.cover })
     }
 
     /// The first week by which a case's cover period has ended, and the units demanded in it.

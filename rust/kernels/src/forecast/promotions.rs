@@ -2,6 +2,7 @@
 
 use super::periods::{self, Period};
 use super::prediction::{Forecast, Forecasts};
+use super::spans::{Span, Spans};
 use crate::demand::calendar::WEEK;
 use crate::demand::facts::Promotion;
 use crate::demand::grid::Grid;
@@ -9,7 +10,7 @@ use crate::demand::stage::Uplift;
 use crate::math::smoothing::{decay, discount_and_add};
 use crate::tuning::{ERROR_OF_GIVEN_UPLIFT, STEADY_HALF_LIFE, STEADY_RATE};
 
-/// `learnt` gives the uplift as known on a day; `spans` are the cover and review periods.
+/// `learnt` gives the uplift as known on a day.
 ///
 /// A promotion's safety stock is many weeks of usual sales, and stays long after it. So it does not
 /// follow each week's swing in the usual rate.
@@ -18,7 +19,7 @@ pub fn promote(
     grid: Grid,
     promotions: &[Promotion],
     learnt: impl Fn(i32) -> Uplift,
-    spans: (f64, f64),
+    spans: &Spans,
 ) {
     let (mut sums, keep) = ([0.0; 2], decay(STEADY_HALF_LIFE));
     for (week, forecast) in (forecasts.first_week..).zip(&mut forecasts.by_week) {
@@ -29,7 +30,7 @@ pub fn promote(
             let Uplift { mean, variance } = learnt(day);
             Uplift { mean, variance: variance * steady.clamp(STEADY_RATE.0, STEADY_RATE.1).powi(2) }
         };
-        *forecast = promoted(*forecast, promotions, steadied, day, spans);
+        *forecast = promoted(*forecast, promotions, steadied, day, spans.of_week(week));
     }
 }
 
@@ -40,7 +41,7 @@ fn promoted(
     promotions: &[Promotion],
     learnt: impl Fn() -> Uplift,
     day: i32,
-    (cover, review_period): (f64, f64),
+    Span { wait, cover, review_period }: Span,
 ) -> Forecast {
     let reach = f64::from(day + WEEK) + cover;
     let coming = promotions.iter().filter(|one| one.end > day && f64::from(one.start) < reach);
@@ -54,7 +55,7 @@ fn promoted(
         let amounts = [mean - 1.0, deviation].map(|daily| daily * (end - start));
         periods::overwrite(&mut extra, Period { start, end, amounts });
     }
-    let reviews = (day..day + WEEK).step_by(review_period.max(1.0) as usize).map(f64::from);
+    let reviews = (day + wait..day + WEEK).step_by(review_period.max(1.0) as usize).map(f64::from);
     // Today's order cannot serve a promotion that is over when it arrives, so doubt about that
     // one calls for no safety stock.
     let sums = reviews.map(|from| {

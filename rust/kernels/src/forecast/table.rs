@@ -1,6 +1,7 @@
 //! A user's table of forecasts, read as it was known on each day.
 
 use super::periods::{self, Period};
+use super::spans::Span;
 use crate::demand::calendar::WEEK;
 
 /// The forecast of one item for the days from `start` up to `end`.
@@ -45,7 +46,8 @@ impl<'a> TableReader<'a> {
     ///
     /// A level holds for a week. With several reviews in that week, it must be enough for the one
     /// whose cover period has the most demand, as far as the table reaches.
-    pub fn statement(&mut self, day: i32, cover: f64, review_period: f64) -> Option<Statement> {
+    pub fn statement(&mut self, day: i32, span: Span) -> Option<Statement> {
+        let Span { wait, cover, review_period } = span;
         let known = self.unread.partition_point(|row| row.known_from <= day);
         for row in self.unread[..known].iter().filter(|row| row.end > day) {
             let with_sd = row.sd.map_or([0.0; 2], |sd| [row.mean, sd * sd]);
@@ -63,8 +65,8 @@ impl<'a> TableReader<'a> {
                 (late_days > 0.0 && mean > 0.0).then(|| late / late_days * days / mean);
             Statement { from, share: days / cover, mean, mean_with_sd, variance, on_arrival }
         };
-        let todays = Some(of_review(day)).filter(|statement| statement.share > 0.0)?;
-        let later = (day..day + WEEK).step_by(review_period.max(1.0) as usize).skip(1);
+        let todays = Some(of_review(day + wait)).filter(|statement| statement.share > 0.0)?;
+        let later = (day + wait..day + WEEK).step_by(review_period.max(1.0) as usize).skip(1);
         let busier = |a: Statement, b: Statement| if b.mean > a.mean { b } else { a };
         Some(later.map(of_review).filter(|later| later.share == 1.0).fold(todays, busier))
     }

@@ -1,8 +1,11 @@
 //! General mathematics, with no inventory theory in it.
 
+pub mod components;
 pub mod elementary;
 pub mod gamma;
 pub mod incomplete_gamma;
+pub mod knapsack;
+pub mod logistic;
 pub mod normal;
 pub mod perceptron;
 pub mod poisson;

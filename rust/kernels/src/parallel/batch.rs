@@ -17,6 +17,8 @@ use crate::outcome::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const CHUNKS_PER_THREAD: usize = 256;
+/// A job is shared among threads from so many parts on.
+const MANY_PARTS: usize = 16;
 
 /// A range of consecutive jobs, and their total cost.
 type Chunk = (Range<usize>, f64);
@@ -87,6 +89,22 @@ impl<'a> Batch<'a> {
         Ok(results)
     }
 
+    /// As `map`, for the parts of one job, which may be far larger than the others.
+    pub fn map_within<T: Send>(
+        &self,
+        parts: usize,
+        work: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let checked = |part| self.check().and_then(|()| work(part));
+        if parts < MANY_PARTS {
+            (0..parts).map(&work).collect()
+        } else if thread::current().id() == self.caller {
+            self.map(parts, &work)
+        } else {
+            (0..parts).into_par_iter().map(checked).collect()
+        }
+    }
+
     /// As `map`, but into two columns, so that millions of small results are never moved.
     pub fn fill<A: Send, B: Send>(
         &self,
@@ -129,6 +147,19 @@ impl<'a> Batch<'a> {
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, usize) + Sync,
     ) -> Result<T> {
+        self.try_tally(jobs, empty, |tally, index| {
+            add(tally, index);
+            Ok(())
+        })
+    }
+
+    /// The same, where a job may fail.
+    pub fn try_tally<T: Tally>(
+        &self,
+        jobs: impl Jobs,
+        empty: impl Fn() -> T + Sync,
+        add: impl Fn(&mut T, usize) -> Result<()> + Sync,
+    ) -> Result<T> {
         self.across_partitions(&empty, || self.partition_tally(jobs, &empty, add))
     }
 
@@ -137,19 +168,14 @@ impl<'a> Batch<'a> {
         &self,
         jobs: impl Jobs,
         empty: impl Fn() -> T + Sync,
-        add: impl Fn(&mut T, usize) + Sync,
+        add: impl Fn(&mut T, usize) -> Result<()> + Sync,
     ) -> Result<T> {
         let idle = Mutex::new(Vec::new());
         let idle_tallies = || idle.lock().unwrap_or_else(PoisonError::into_inner);
         self.in_chunks(&self.chunks(&jobs), |_, mut indices| {
             let taken = idle_tallies().pop();
             let mut tally = taken.unwrap_or_else(&empty);
-            indices.try_for_each(|index| {
-                self.step(index, |index| {
-                    add(&mut tally, index);
-                    Ok(())
-                })
-            })?;
+            indices.try_for_each(|index| self.step(index, |index| add(&mut tally, index)))?;
             idle_tallies().push(tally);
             Ok(())
         })?;

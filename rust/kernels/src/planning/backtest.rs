@@ -1,7 +1,9 @@
 //! Replays each item's lines under the levels that a method would have set at the time.
 
+use std::cell::RefCell;
 use std::sync::{Mutex, PoisonError};
 
+use super::group_member::GroupMember;
 use super::inputs::Inputs;
 use super::item_replay::{ItemReplay, ItemTest, Replayed};
 use super::level::Level;
@@ -11,8 +13,12 @@ use super::protocol::Protocol;
 use super::shortlist::Shortlist;
 use super::trace::{Flows, TraceLevel};
 use crate::demand::sales::Sales;
+use crate::ordering::group::{Group, Round};
 use crate::outcome::{Result, require};
+use crate::policy::groups::{self, Clusters};
+use crate::policy::orders::Objective;
 use crate::policy::shelves::AnyShelf;
+use crate::replay::group;
 
 pub struct Backtest<'a> {
     pub inputs: Inputs<'a>,
@@ -36,28 +42,71 @@ impl<'a> Backtest<'a> {
         let no_weeks = || vec![Flows::default(); self.protocol.weeks()];
         let traced = self.trace_levels.iter().any(|&level| level > TraceLevel::Totals);
         let shared = Mutex::new((no_weeks(), Shortlist::new(self.shortlist_length)));
-        let test_sku = |sku| -> Result<Vec<Replayed>> {
-            let mut weeks = if traced { no_weeks() } else { Vec::new() };
-            let levels = self.levels(&planner, sku)?;
-            let tests = sales.items_of(sku).zip(&levels).map(|(item, own)| self.test(item, own));
-            let mut replayed: Vec<_> = tests.map(|test| replay(test, &mut weeks)).collect();
+        let clusters = Clusters::new(sales, settings);
+        let test_cluster = |cluster| -> Result<Vec<(usize, Replayed)>> {
+            let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
+            let levels =
+                batch.map_within(skus.len(), |place| self.levels(&planner, skus[place]))?;
+            let levels: Vec<_> = levels.into_iter().flatten().collect();
+            let test =
+                |item| self.test(item, &levels[items.partition_point(|&other| other < item)]);
+            let weeks = RefCell::new(if traced { no_weeks() } else { Vec::new() });
+            let (grouped, alone): (Vec<_>, Vec<_>) =
+                items.iter().partition(|&&item| settings[item].is_ordered_in_a_group());
+            let replay_alone = |item| (item, replay(test(item), &mut weeks.borrow_mut()));
+            let mut replayed: Vec<_> = alone.into_iter().map(replay_alone).collect();
+            for group in groups::split(&grouped, settings, method.objective()) {
+                batch.check()?;
+                let found = self.replay_group(&group, test, method.objective(), &weeks);
+                replayed.extend(group.items.into_iter().zip(found));
+            }
             if traced {
                 let (all_weeks, shortlist) =
                     &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-                all_weeks.iter_mut().zip(weeks).for_each(|(all, of_sku)| all.add(of_sku));
-                for (item, replayed) in sales.items_of(sku).zip(&mut replayed) {
-                    if self.trace_levels[item] == TraceLevel::DaysIfShortlisted {
-                        shortlist.offer(item, replayed, settings[item].target);
+                all_weeks.iter_mut().zip(weeks.take()).for_each(|(all, own)| all.add(own));
+                for (item, replayed) in &mut replayed {
+                    if self.trace_levels[*item] == TraceLevel::DaysIfShortlisted {
+                        shortlist.offer(*item, replayed, settings[*item].target);
                     }
                 }
             }
             Ok(replayed)
         };
-        let mut items: Vec<_> =
-            batch.map(sales.by_sku(), test_sku)?.into_iter().flatten().collect();
+        let by_cluster = batch.map(clusters.jobs(), test_cluster)?;
+        let mut items: Vec<_> = settings.iter().map(|_| Replayed::default()).collect();
+        by_cluster.into_iter().flatten().for_each(|(item, replayed)| items[item] = replayed);
         let (weeks, shortlist) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
         shortlist.hand_back(&mut items);
         Ok(Outcome { items, weeks })
+    }
+
+    fn replay_group<'t>(
+        &'t self,
+        group: &Group,
+        test: impl Fn(usize) -> ItemTest<'t>,
+        objective: Objective,
+        weeks: &'t RefCell<Vec<Flows>>,
+    ) -> Vec<Replayed> {
+        let member = |&item: &usize| {
+            let parameters = test(item).levels.first()?.parameters?;
+            let mut member =
+                GroupMember::new(test(item), self.inputs.schedule(item, 0), objective, weeks)?;
+            member.start_with(parameters.starting_stock(), Some(parameters));
+            Some(member)
+        };
+        let (mut members, until) =
+            (group.items.iter().map(member).collect::<Vec<_>>(), self.until());
+        let Ok(()) =
+            group::run(group, &mut members, (until, 1), &mut Round::default(), group::as_they_are);
+        let finish = |(member, &item): (Option<GroupMember>, &usize)| {
+            member.map_or_else(|| unscored(test(item)), GroupMember::finish)
+        };
+        members.into_iter().zip(&group.items).map(finish).collect()
+    }
+
+    /// The day after the last.
+    pub(super) fn until(&self) -> i32 {
+        self.protocol.last_day + 1
     }
 
     pub(super) fn planner(&self, method: Method) -> Result<Planner<'a>> {
@@ -70,7 +119,7 @@ impl<'a> Backtest<'a> {
     pub(super) fn levels(&self, planner: &Planner, sku: usize) -> Result<Vec<Vec<Level>>> {
         let days: Vec<_> =
             self.inputs.sales.items_of(sku).map(|item| self.fit_days(item)).collect();
-        planner.levels(sku, &days)
+        planner.levels(sku, &days, self.until())
     }
 
     pub(super) fn test<'t>(&'t self, item: usize, levels: &'t [Level]) -> ItemTest<'t> {
@@ -93,16 +142,20 @@ impl<'a> Backtest<'a> {
         let Some(has_sold) = sales.history(item).days.first().map(known_from) else {
             return Vec::new();
         };
-        self.protocol.fit_days(has_sold, settings[item].review_days(), &level_days)
+        self.protocol.fit_days(has_sold, settings[item].supply.review_days, &level_days)
     }
 }
 
-/// An item whose first fit has no answer is not scored.
 fn replay(test: ItemTest, weeks: &mut [Flows]) -> Replayed {
-    let Some(first) = test.levels.first() else { return Replayed::default() };
-    let Some(parameters) = first.parameters else {
-        return Replayed { status: first.status, ..Replayed::default() };
+    let Some(&Level { day, parameters: Some(parameters), .. }) = test.levels.first() else {
+        return unscored(test);
     };
-    let shelf = AnyShelf::open(test.settings, parameters, first.day);
+    let shelf = AnyShelf::open(test.settings, parameters, day);
     ItemReplay::new(test, shelf, Some(parameters)).finish(weeks)
+}
+
+/// An item whose first fit has no answer is not scored.
+fn unscored(test: ItemTest) -> Replayed {
+    let status = test.levels.first().map(|first| first.status).unwrap_or_default();
+    Replayed { status, ..Replayed::default() }
 }

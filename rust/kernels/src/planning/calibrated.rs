@@ -30,7 +30,8 @@ impl<'a> Calibrated<'a> {
         with_expected: bool,
         days: impl IntoIterator<Item = i32>,
     ) -> Result<Self> {
-        let (Inputs { settings, forecasts, batch, .. }, weekdays) = (inputs, WEEK as usize);
+        let (Inputs { settings, closures, forecasts, batch, .. }, weekdays) =
+            (inputs, WEEK as usize);
         let by_weekday = days.into_iter().map(|day| ((day % WEEK) as usize, day.into()));
         let last_days = batch.across_partitions(
             || Maxima::of(weekdays, []),
@@ -42,14 +43,20 @@ impl<'a> Calibrated<'a> {
             .map(|item| if scope == TargetScope::Nobody { 0.5 } else { item.target });
         let groups = TargetGroups::new(targets, forecasts.is_some(), batch)?;
         let fit_until = |day: i128| {
-            CalibrationFit::learn(settings, inputs.forecaster(day as i32)?, scope, &groups, batch)
+            CalibrationFit::learn(
+                (settings, closures),
+                inputs.forecaster(day as i32)?,
+                scope,
+                &groups,
+                batch,
+            )
         };
         let wanted = last_days.0.into_iter().filter(|&day| day >= 0);
         let fits = wanted.map(fit_until).collect::<Result<_>>()?;
         Ok(Self { inputs, with_expected, groups, fits })
     }
 
-    pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
+    pub fn levels(&self, sku: usize, days: &[Vec<i32>], until: i32) -> Result<Vec<Vec<Level>>> {
         self.inputs.batch.check()?;
         let mut levels: Vec<Vec<Level>> =
             days.iter().map(|wanted| Vec::with_capacity(wanted.len())).collect();
@@ -63,19 +70,36 @@ impl<'a> Calibrated<'a> {
             let backorder_rules = fit.backorder_rules(sku);
             for (location, item) in self.inputs.sales.items_of(sku).enumerate() {
                 let policy = fit.policy(item, &backorder_rules);
-                for &day in days[location].iter().filter(on_grid) {
-                    let week = grid.week_of(day);
-                    let mut level = Level::unsold(day, policy.backorder_rule(week));
-                    levels[location].push(
-                        match forecasts.at(location, week, self.inputs.settings[item].is_at_a_shop)
-                        {
-                            Some((forecast, borrowed)) => {
-                                level.remarks.borrowed = borrowed;
-                                self.level(level, item, fit, &policy, &forecast)
-                            }
-                            None => level.finish(&self.inputs.settings[item]),
-                        },
-                    );
+                let (settings, own_days) = (&self.inputs.settings[item], &days[location]);
+                let ends = own_days.iter().skip(1).chain([&until]);
+                for (&day, &end) in own_days.iter().zip(ends).filter(|(day, _)| on_grid(day)) {
+                    let (week, review) =
+                        (grid.week_of(day), self.inputs.schedule(item, day).review(day));
+                    let mut blank = Level::unsold(day, review, policy.backorder_rule(week));
+                    let Some((forecast, borrowed)) =
+                        forecasts.at(location, week, settings.is_at_a_shop)
+                    else {
+                        levels[location].push(blank.finish(settings));
+                        continue;
+                    };
+                    blank.remarks.borrowed = borrowed;
+                    if !policy.varies_by_review() {
+                        levels[location].push(self.level(blank, item, fit, &policy, &forecast));
+                        continue;
+                    }
+                    let terms_of = |review| policy.review_terms(week, review);
+                    let level_at = |review| {
+                        Ok(policy.at_review(&forecast, terms_of(review), |policy, forecast| {
+                            self.level(Level { review, ..blank }, item, fit, policy, forecast)
+                        }))
+                    };
+                    let later = self.inputs.reviews_between(item, day, end);
+                    level_at(review)?.push_with_reviews(
+                        &mut levels[location],
+                        later,
+                        terms_of,
+                        level_at,
+                    )?;
                 }
             }
         }
@@ -104,6 +128,8 @@ impl<'a> Calibrated<'a> {
                 _ => Status::Ok,
             },
             demand: forecast.mean(),
+            variance: forecast.variance(),
+            price: policy.prices(forecast, [calibration.log_price()]).map(|[own]| own),
             cover_demand: policy.cover_demand(forecast, week),
             remarks: Remarks {
                 dormant: forecast.dormant,

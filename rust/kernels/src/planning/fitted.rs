@@ -9,6 +9,7 @@ use crate::demand::fit::SkuFitter;
 use crate::demand::pattern::is_multimodal;
 use crate::demand::sales::Sales;
 use crate::demand::windows::own_exposure;
+use crate::ordering::schedule::Review;
 use crate::outcome::{Result, Status, unless_too_large};
 use crate::policy::parameters::Policy;
 use crate::policy::stationary::StationaryModel;
@@ -23,7 +24,7 @@ pub struct Fitted<'a> {
 }
 
 impl Fitted<'_> {
-    pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
+    pub fn levels(&self, sku: usize, days: &[Vec<i32>], until: i32) -> Result<Vec<Vec<Level>>> {
         let (Inputs { settings, batch, .. }, sales) = (self.inputs, &self.sales);
         let settings = &settings[sales.items_of(sku)];
         let mut levels: Vec<Vec<Level>> =
@@ -31,18 +32,28 @@ impl Fitted<'_> {
         let mut all_days = days.concat();
         all_days.sort_unstable();
         all_days.dedup();
+        let mut to_come: Vec<&[i32]> = days.iter().map(Vec::as_slice).collect();
         let mut fitter = SkuFitter::new(sales, sku);
         let conditional = settings.iter().any(|item| item.terms.shortage == Shortage::Conditional);
+        let is_joint = settings.iter().any(|item| item.supply.joint.is_some());
         for day in all_days {
             batch.check()?;
-            if self.source != LevelSource::Given || self.with_expected || conditional {
+            if self.source != LevelSource::Given || self.with_expected || conditional || is_joint {
                 fitter.read_until(day);
             }
             for (location, of_item) in levels.iter_mut().enumerate() {
-                if days[location].get(of_item.len()) == Some(&day) {
-                    let item = sales.items_of(sku).start + location;
-                    of_item.push(self.level(&mut fitter, location, item, day)?);
+                let [next, later @ ..] = to_come[location] else { continue };
+                if *next != day {
+                    continue;
                 }
+                to_come[location] = later;
+                let item = sales.items_of(sku).start + location;
+                let mut level_at = |review| self.level(&mut fitter, location, item, (day, review));
+                let fit = level_at(self.inputs.schedule(item, day).review(day))?;
+                let end = later.first().copied().unwrap_or(until);
+                let end = if settings[location].has_calendar() { end } else { day };
+                let reviews = self.inputs.reviews_between(item, day, end);
+                fit.push_with_reviews(of_item, reviews, |review| review.period, level_at)?;
             }
         }
         Ok(levels)
@@ -53,12 +64,12 @@ impl Fitted<'_> {
         fitter: &mut SkuFitter,
         location: usize,
         item: usize,
-        day: i32,
+        (day, review): (i32, Review),
     ) -> Result<Level> {
-        let (settings, given) =
-            (&self.inputs.settings[item], self.inputs.given_parameters(item, day));
-        let mut level =
-            Level::unsold(day, BackorderRule::new(settings.terms.shortage, || fitter.sizes()));
+        let settings = &self.inputs.settings[item].with_review_period(review.period);
+        let given = self.inputs.given_parameters(item, day);
+        let backorder_rule = BackorderRule::new(settings.terms.shortage, || fitter.sizes());
+        let mut level = Level::unsold(day, review, backorder_rule);
         let fit = fitter.fit(location).filter(|_| settings.is_at_a_shop);
         let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
             .then(|| own_exposure(self.sales.history(item).take_before(day), settings.spans()));
@@ -70,6 +81,7 @@ impl Fitted<'_> {
         });
         if let Some(model) = &model {
             level.demand = model.demand().mean();
+            level.variance = model.fit.variance;
             level.cover_demand = level.demand
                 * exposure.map_or(settings.periodic_terms().cover(), |[_, cover]| cover);
             level.remarks = Remarks { borrowed: model.fit.borrowed, ..level.remarks };

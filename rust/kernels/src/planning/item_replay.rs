@@ -9,7 +9,6 @@ use crate::outcome::Status;
 use crate::policy::parameters::{Parameters, Policy};
 use crate::policy::settings::Settings;
 use crate::policy::shelves::AnyShelf;
-use crate::replay::backorders::BackorderRule;
 use crate::replay::{Service, StockLedger, StockTime};
 
 /// One item's back-test. It has 0 `days` if it was never scored.
@@ -34,6 +33,10 @@ pub struct Replayed {
     pub trace: Vec<Day>,
     /// The orders of a rule that had to be rounded up to the supplier's packs.
     pub orders_rounded: i64,
+    /// The reviews at which its need was held back, to wait for a larger joint order.
+    pub orders_held: i64,
+    /// Its shares of the joint orders that it was part of.
+    pub joint_orders: f64,
 }
 
 /// A line is large at this multiple of the item's median.
@@ -62,9 +65,10 @@ pub struct ItemReplay<'a> {
     /// With the lines and levels that are still to come.
     test: ItemTest<'a>,
     pub shelf: AnyShelf,
-    /// None where orders are placed from outside.
-    parameters: Option<Parameters>,
-    backorder_rule: BackorderRule,
+    /// None under a rule.
+    pub parameters: Option<Parameters>,
+    /// The latest that has been applied.
+    pub level: &'a Level,
     /// The first day that has not been replayed.
     day: i32,
     /// The shelf's ledger at the start of that day, before any delivery.
@@ -76,7 +80,7 @@ pub struct ItemReplay<'a> {
 impl<'a> ItemReplay<'a> {
     /// Starts on the day of the first level, with a shelf that was opened for that day.
     pub fn new(mut test: ItemTest<'a>, shelf: AnyShelf, parameters: Option<Parameters>) -> Self {
-        let (day, backorder_rule) = (test.levels[0].day, test.levels[0].backorder_rule);
+        let (day, level) = (test.levels[0].day, &test.levels[0]);
         let median_size = test.history.median_size();
         let replayed = Replayed {
             levels: Vec::with_capacity(parameters.map_or(0, |_| test.levels.len())),
@@ -86,7 +90,7 @@ impl<'a> ItemReplay<'a> {
         };
         test.history.take_before(day);
         let ledger_before = shelf.ledger();
-        Self { test, shelf, parameters, backorder_rule, day, ledger_before, median_size, replayed }
+        Self { test, shelf, parameters, level, day, ledger_before, median_size, replayed }
     }
 
     pub fn day(&self) -> i32 {
@@ -120,14 +124,17 @@ impl<'a> ItemReplay<'a> {
     }
 
     /// A refit with no answer leaves the level before it in force.
-    fn apply_todays_level(&mut self) {
+    pub fn apply_todays_level(&mut self) {
         let Some((level, later)) = self.test.levels.split_first() else { return };
         if level.day > self.day {
             return;
         }
-        (self.test.levels, self.backorder_rule) = (later, level.backorder_rule);
+        (self.test.levels, self.level) = (later, level);
         if let Some(parameters) = &mut self.parameters {
             *parameters = level.parameters.unwrap_or(*parameters);
+            if !level.is_fit {
+                return;
+            }
             self.replayed.levels.push((level.day, *parameters));
             self.replayed.status = level.status;
             self.replayed.fits_on_table += i64::from(level.remarks.source != Source::BuiltIn);
@@ -137,7 +144,8 @@ impl<'a> ItemReplay<'a> {
 
     #[inline]
     fn serve_until(&mut self, until: i32) -> Service {
-        let in_force = (self.parameters.unwrap_or(Parameters::UNSTOCKED), self.backorder_rule);
+        let in_force =
+            (self.parameters.unwrap_or(Parameters::UNSTOCKED), self.level.backorder_rule);
         let (sold, days) = (self.test.history.take_before(until), (self.day, until));
         let stock = &mut self.replayed.stock;
         let service = match self.test.settings.policy {

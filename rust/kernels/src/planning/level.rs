@@ -4,7 +4,9 @@ use crate::calibration::ReplayedShortfall;
 use crate::conventions::HIGHEST_TARGET;
 use crate::forecast::Source;
 use crate::models::reorder::formulas::Formula;
-use crate::outcome::Status;
+use crate::ordering::schedule::Review;
+use crate::outcome::{Result, Status};
+use crate::policy::orders::Outlook;
 use crate::policy::parameters::{Expected, Parameters};
 use crate::policy::settings::Settings;
 use crate::replay::backorders::BackorderRule;
@@ -12,12 +14,19 @@ use crate::replay::backorders::BackorderRule;
 #[derive(Clone, Copy)]
 pub struct Level {
     pub day: i32,
+    /// False for the level of a later review, which rests on the fit before it.
+    pub is_fit: bool,
+    /// The first review from that day on, which the level is for.
+    pub review: Review,
     /// None if the method has no answer. The status then says why.
     pub parameters: Option<Parameters>,
     pub status: Status,
     pub backorder_rule: BackorderRule,
-    /// Mean demand in a day.
+    /// The mean and the variance of demand, per day of the cover period.
     pub demand: f64,
+    pub variance: f64,
+    /// As in a `Request`.
+    pub price: Option<f64>,
     /// Mean demand that is both placed and due within the lead time and a review period.
     pub cover_demand: f64,
     pub remarks: Remarks,
@@ -48,9 +57,13 @@ pub struct Remarks {
 
 impl Level {
     /// For an item with nothing to fit on.
-    pub fn unsold(day: i32, backorder_rule: BackorderRule) -> Self {
+    pub fn unsold(day: i32, review: Review, backorder_rule: BackorderRule) -> Self {
         Self {
             day,
+            is_fit: true,
+            review,
+            variance: 0.0,
+            price: None,
             parameters: Some(Parameters::UNSTOCKED),
             status: Status::NoSales,
             backorder_rule,
@@ -60,6 +73,38 @@ impl Level {
             expected: None,
             calibrated_with: None,
         }
+    }
+
+    pub fn outlook(&self) -> Outlook {
+        Outlook { demand: self.demand, variance: self.variance, review_period: self.review.period }
+    }
+
+    /// Adds to `levels` this fit, and a level for each of the `later` reviews whose terms differ from
+    /// those of the review before it.
+    pub fn push_with_reviews<Terms: PartialEq + Copy>(
+        self,
+        levels: &mut Vec<Self>,
+        later: impl Iterator<Item = Review>,
+        terms_of: impl Fn(Review) -> Terms,
+        mut level_at: impl FnMut(Review) -> Result<Self>,
+    ) -> Result<()> {
+        levels.push(self);
+        let (mut known, mut in_force) = (Vec::new(), terms_of(self.review));
+        for review in later {
+            let terms = terms_of(review);
+            if known.is_empty() {
+                known.push((in_force, self));
+            }
+            if terms != std::mem::replace(&mut in_force, terms) {
+                let place =
+                    known.iter().position(|(other, _)| *other == terms).unwrap_or(known.len());
+                if place == known.len() {
+                    known.push((terms, level_at(review)?));
+                }
+                levels.push(Self { day: review.day, is_fit: false, review, ..known[place].1 });
+            }
+        }
+        Ok(())
     }
 
     /// Applies insurance stock, and the statuses that hold whichever method computed the level.

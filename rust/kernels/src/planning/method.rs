@@ -5,6 +5,7 @@ use std::str::FromStr;
 use crate::calibration::TargetScope;
 use crate::models::reorder::formulas::Formula;
 use crate::outcome::{Error, Result};
+use crate::policy::orders::Objective;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -22,6 +23,15 @@ pub enum LevelSource {
     Given,
     /// One of Veldhuizen's formulas.
     Formula(Formula),
+}
+
+impl Method {
+    pub fn objective(self) -> Objective {
+        match self {
+            Self::Calibrated(scope) => scope.objective(),
+            Self::Fitted(_) => Objective::UnitsInStock,
+        }
+    }
 }
 
 impl FromStr for Method {

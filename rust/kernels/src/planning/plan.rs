@@ -18,7 +18,7 @@ pub fn plan(inputs: Inputs, method: Method, day: i32) -> Result<Vec<Level>> {
     let (Inputs { sales, batch, .. }, planner) =
         (inputs, Planner::new(inputs, method, true, || [day])?);
     let plan_sku =
-        |sku| Ok(planner.levels(sku, &vec![vec![day]; sales.items_of(sku).len()])?.concat());
+        |sku| Ok(planner.levels(sku, &vec![vec![day]; sales.items_of(sku).len()], day)?.concat());
     Ok(batch.map(sales.by_sku(), plan_sku)?.concat())
 }
 

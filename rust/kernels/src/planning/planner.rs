@@ -34,11 +34,12 @@ impl<'a> Planner<'a> {
         })
     }
 
-    /// The levels of each of the SKU's items, on its own rising list of days.
-    pub fn levels(&self, sku: usize, days: &[Vec<i32>]) -> Result<Vec<Vec<Level>>> {
+    /// The levels of each of the SKU's items, on its own rising list of days; and between
+    /// those, up to the day `until`, at each review that needs a level of its own.
+    pub fn levels(&self, sku: usize, days: &[Vec<i32>], until: i32) -> Result<Vec<Vec<Level>>> {
         match self {
-            Self::Fitted(fitted) => fitted.levels(sku, days),
-            Self::Calibrated(calibrated) => calibrated.levels(sku, days),
+            Self::Fitted(fitted) => fitted.levels(sku, days, until),
+            Self::Calibrated(calibrated) => calibrated.levels(sku, days, until),
         }
     }
 }

@@ -3,88 +3,74 @@
 use std::cell::RefCell;
 
 use super::backtest::{Backtest, Outcome};
+use super::group_member::GroupMember;
 use super::inputs::Inputs;
-use super::item_replay::{ItemReplay, ItemTest, Replayed};
 use super::method::{LevelSource, Method};
-use super::protocol::next_multiple;
 use super::trace::Flows;
-use crate::outcome::Result;
-use crate::policy::shelves::AnyShelf;
-use crate::replay::group::{self, Member, Review, StockAtReview};
+use crate::ordering::group::Round;
+use crate::ordering::request::StockAtReview;
+use crate::outcome::{Result, require};
+use crate::policy::groups;
+use crate::policy::orders::Objective;
+use crate::replay::group;
 
-/// The places in each `Review` are the numbers of the catalogue's items.
+/// The items that are reviewed on one day, in the order of their numbers.
+pub struct Review<'a> {
+    pub day: i32,
+    pub items: &'a [(usize, StockAtReview)],
+}
+
+/// `decide` returns the units that each item of a review orders. A rule has no levels to top an order
+/// up by, so one that is below its supplier's minimum is not placed.
 pub fn backtest_rule(
     backtest: &Backtest,
     mut decide: impl FnMut(Review) -> Result<Vec<i64>>,
 ) -> Result<Outcome> {
-    let Inputs { sales, batch, .. } = backtest.inputs;
+    let Inputs { sales, settings, batch, .. } = backtest.inputs;
     // The levels of `current` say when an item is scored, what it starts with, and who waits.
     let planner = backtest.planner(Method::Fitted(LevelSource::Given))?;
     let levels = batch.map(sales.by_sku(), |sku| backtest.levels(&planner, sku))?.concat();
     let weeks = RefCell::new(vec![Flows::default(); backtest.protocol.weeks()]);
-    let member = |item: usize| RuleItem::new(backtest.test(item, &levels[item]), &weeks);
-    let mut members: Vec<_> = (0..levels.len()).map(member).collect();
-    group::run(&mut members, |review| {
-        batch.check()?;
-        decide(review)
-    })?;
-    let finish = |member: RuleItem| {
-        member
-            .replay
-            .map_or_else(Replayed::default, |replay| replay.finish(&mut weeks.borrow_mut()))
-    };
-    let items = members.into_iter().map(finish).collect();
-    Ok(Outcome { items, weeks: weeks.take() })
-}
-
-struct RuleItem<'a> {
-    test: ItemTest<'a>,
-    /// None until the item has its starting stock.
-    replay: Option<ItemReplay<'a>>,
-    weeks: &'a RefCell<Vec<Flows>>,
-}
-
-impl<'a> RuleItem<'a> {
-    /// An item with a reorder point in the items table starts as it would under `current`. Any
-    /// other starts with the rule's first order already on the shelf.
-    fn new(test: ItemTest<'a>, weeks: &'a RefCell<Vec<Flows>>) -> Self {
-        let mut item = Self { test, replay: None, weeks };
-        if let Some(parameters) = test.levels.first().and_then(|first| first.parameters) {
-            item.start_with(parameters.starting_stock());
+    let all = groups::as_one((0..levels.len()).collect(), settings, Objective::UnitsInStock);
+    // An item with a reorder point in the items table starts as it would under `current`. Any other
+    // starts with the rule's first order already on the shelf.
+    let member = |&item: &usize| {
+        let (test, schedule) =
+            (backtest.test(item, &levels[item]), backtest.inputs.schedule(item, 0));
+        let mut member = GroupMember::new(test, schedule, Objective::UnitsInStock, &weeks)?;
+        if let Some(parameters) = test.levels[0].parameters {
+            member.start_with(parameters.starting_stock(), None);
         }
-        item
-    }
-
-    fn start_with(&mut self, stock: i64) {
-        let shelf = AnyShelf::without_reviews(self.test.settings, stock, self.test.levels[0].day);
-        self.replay = Some(ItemReplay::new(self.test, shelf, None));
-    }
-}
-
-impl Member for RuleItem<'_> {
-    fn next_review(&self, day: i32) -> Option<i32> {
-        let ItemTest { levels, settings, protocol, .. } = self.test;
-        let review = next_multiple(day.max(levels.first()?.day), settings.review_days());
-        (review <= protocol.last_day).then_some(review)
-    }
-
-    fn advance_to_review(&mut self, day: i32) -> StockAtReview {
-        let Some(replay) = &mut self.replay else {
-            return StockAtReview { on_hand: 0, on_order: 0, position: 0 };
-        };
-        replay.advance_to(day, &mut self.weeks.borrow_mut());
-        replay.shelf.stock_at_review(day)
-    }
-
-    fn order(&mut self, units: i64) {
-        match &mut self.replay {
-            None => self.start_with(units),
-            Some(_) if units == 0 => {}
-            Some(replay) => {
-                let in_packs = self.test.settings.terms.pack.at_least(units);
-                replay.replayed.orders_rounded += i64::from(in_packs != units);
-                replay.shelf.place_order(in_packs, replay.day());
+        Some(member)
+    };
+    let mut members: Vec<_> = all.items.iter().map(member).collect();
+    let ask = |day, members: &mut [Option<GroupMember>], round: &mut Round| {
+        batch.check()?;
+        let mut asked: Vec<_> = round.members.iter().copied().zip(&mut round.requests).collect();
+        asked.sort_by_key(|(member, _)| all.items[*member]);
+        let items: Vec<_> =
+            asked.iter().map(|(member, own)| (all.items[*member], own.stock)).collect();
+        let orders = decide(Review { day, items: &items })?;
+        require!(
+            orders.len() == asked.len() && orders.iter().all(|&units| units >= 0),
+            "a review needs an order of 0 or more for each of its items"
+        );
+        for ((place, request), units) in asked.into_iter().zip(orders) {
+            request.needed = 0;
+            match members[place].as_mut() {
+                Some(GroupMember { replay: Some(replay), .. }) if units > 0 => {
+                    request.needed = request.prospect.pack.at_least(units);
+                    replay.replayed.orders_rounded += i64::from(request.needed != units);
+                }
+                Some(member) if member.replay.is_none() => member.start_with(units, None),
+                _ => {}
             }
         }
-    }
+        Ok(())
+    };
+    group::run(&all, &mut members, (backtest.until(), 1), &mut Round::default(), ask)?;
+    let finish = |member: Option<GroupMember>| member.map(GroupMember::finish).unwrap_or_default();
+    let mut items: Vec<_> = all.items.iter().zip(members.into_iter().map(finish)).collect();
+    items.sort_by_key(|&(item, _)| item);
+    Ok(Outcome { items: items.into_iter().map(|(_, own)| own).collect(), weeks: weeks.take() })
 }

@@ -1,18 +1,26 @@
 //! What the user asks of each item.
 
+use std::ops::Range;
+
 use super::parameters::{Parameters, Policy};
+use super::supply::Supply;
 use crate::conventions::{DO_NOT_STOCK, check_reorder_point, check_target};
+use crate::demand::calendar::WEEK;
 use crate::limits;
 use crate::math::round_up;
 use crate::models::order_window::shelf::Ordering;
 use crate::models::perishable::item::Costs;
 use crate::models::reorder::terms::Terms;
+use crate::ordering::schedule::Schedule;
 use crate::outcome::{Result, require};
+use crate::replay::lead_times::LeadTimes;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
     pub policy: Policy,
+    /// Under order days, its review period is the longest gap between them.
     pub terms: Terms,
+    pub supply: Supply,
     /// In days; infinite for goods that keep.
     pub shelf_life: f64,
     pub costs: Costs,
@@ -58,13 +66,18 @@ impl Settings {
             "a relative cost must be positive, got {}",
             self.relative_cost
         );
-        for days in [self.terms.review_period, self.terms.lead_time] {
-            require!(
-                days == f64::from(days as i32) && days <= f64::from(limits::DAYS),
-                "review_period and lead_time must be whole days up to {}, got {days}",
-                limits::DAYS
-            );
-        }
+        let Terms { review_period, lead_time, .. } = self.terms;
+        require!(
+            review_period.fract() == 0.0 && review_period.max(lead_time) <= f64::from(limits::DAYS),
+            "review_period must be whole days, and like lead_time at most {}",
+            limits::DAYS
+        );
+        let is_own =
+            self.supply.joint.is_none() && !self.has_calendar() && lead_time.fract() == 0.0;
+        require!(
+            is_own || self.orders_at_a_level(),
+            "this policy takes no supplier's terms, and whole days of lead time"
+        );
         for units in [self.insurance.min_safety_stock, self.insurance.fixed_safety_stock]
             .into_iter()
             .flatten()
@@ -85,8 +98,44 @@ impl Settings {
         levels.into_iter().flatten().try_for_each(|level| check_reorder_point(level).map(drop))
     }
 
-    pub fn review_days(&self) -> i32 {
-        self.terms.review_period as i32
+    /// Its orders follow from a periodic review's position alone, so they can be decided outside
+    /// its shelf.
+    pub fn orders_at_a_level(&self) -> bool {
+        matches!(self.policy, Policy::Reorder | Policy::OrderUpTo)
+    }
+
+    pub fn has_calendar(&self) -> bool {
+        self.supply.weekdays.is_some() || self.supply.has_closures
+    }
+
+    /// Its orders depend on other items, or on its supplier's calendar.
+    pub fn is_ordered_in_a_group(&self) -> bool {
+        self.supply.joint.is_some() || self.has_calendar()
+    }
+
+    pub fn is_reviewed_within_weeks(&self) -> bool {
+        self.orders_at_a_level() && self.terms.review_period < f64::from(WEEK)
+    }
+
+    /// Unless the supplier has order days, one review falls on the day `anchor`.
+    pub fn schedule<'a>(&self, closures: &'a [Range<i32>], anchor: i32) -> Schedule<'a> {
+        Schedule {
+            weekdays: self.supply.weekdays,
+            period: self.supply.review_days,
+            anchor,
+            closures,
+        }
+    }
+
+    /// For a review after which the next is so many days away.
+    pub fn with_review_period(&self, days: i32) -> Self {
+        Self { terms: Terms { review_period: days.into(), ..self.terms }, ..*self }
+    }
+
+    /// None if they do not vary.
+    pub fn lead_times(&self) -> Option<LeadTimes> {
+        let Terms { lead_time, lead_time_sd, .. } = self.terms;
+        LeadTimes::new(lead_time, lead_time_sd, self.seed, self.supply.orders_overtake)
     }
 
     /// The lead time and the cover period, which are the spans over which delivery windows matter.
@@ -131,13 +180,25 @@ impl Settings {
     /// The terms under which (R,s,nQ) runs the same risk of a shortage.
     pub fn periodic_terms(&self) -> Terms {
         let (review_period, lead_time) = match self.policy {
-            Policy::Reorder | Policy::OrderUpTo | Policy::OrderWindow => return self.terms,
+            Policy::Reorder | Policy::OrderUpTo | Policy::OrderWindow => {
+                return Terms { lead_time_sd: self.felt_lead_time_sd(), ..self.terms };
+            }
             // Each batch expires before the next can arrive, so it must cover just its own life.
             Policy::Perishable if self.share_in_date() < 1.0 => (self.shelf_life, 0.0),
             // Ordering during a day is ordering the next morning, with a day less to wait.
             Policy::Perishable => (1.0, (self.terms.lead_time - 1.0).max(0.0)),
         };
         Terms { review_period, lead_time, ..self.terms }
+    }
+
+    /// Where orders overtake each other, an early one makes up for a late one. The number that are
+    /// open then has the variance sd / (R sqrt(pi)), if lead times are normal and vary by more than R.
+    fn felt_lead_time_sd(&self) -> f64 {
+        let Terms { review_period, lead_time_sd, .. } = self.terms;
+        if lead_time_sd == 0.0 || !self.supply.orders_overtake {
+            return lead_time_sd;
+        }
+        lead_time_sd.min((lead_time_sd * review_period / std::f64::consts::PI.sqrt()).sqrt())
     }
 
     /// Completes a reorder point to the policy's parameters. `quantity` is the preferred order
@@ -167,5 +228,37 @@ impl Insurance {
             self.min_safety_stock.map_or(level, |units| level.max(with_safety(units)))
         });
         self.fixed_reorder_point.or(self.fixed_safety_stock.map(with_safety)).or(floored)
+    }
+}
+
+#[cfg(test)]
+impl Settings {
+    /// Of an item under the default policy that has nothing but these terms.
+    pub fn of(terms: Terms) -> Self {
+        Self {
+            policy: Policy::Reorder,
+            terms,
+            supply: Supply {
+                review_days: terms.review_period as i32,
+                weekdays: None,
+                has_closures: false,
+                joint: None,
+                unit_cost: 0.0,
+                orders_overtake: true,
+            },
+            shelf_life: f64::INFINITY,
+            costs: Costs { order: 0.0, holding: 0.0, waste: 0.0, lost_sale: 0.0 },
+            shortage_cost: 0.0,
+            typical_holding_cost: 1.0,
+            selling_step: 1.0,
+            reviews_per_order: None,
+            seed: 0,
+            target: 0.95,
+            insurance: Insurance::default(),
+            current: None,
+            relative_cost: 1.0,
+            min_fill_rate: None,
+            is_at_a_shop: true,
+        }
     }
 }

@@ -6,10 +6,9 @@ use crate::models::order_window::shelf::{self as promising, PromisingShelf, Rule
 use crate::models::perishable::item::Ageing;
 use crate::models::perishable::shelf::{PerishableShelf, Rules};
 use crate::models::reorder::shelf::ReorderShelf;
+use crate::ordering::request::StockAtReview;
 use crate::replay::backorders::BackorderRule;
 use crate::replay::expiring::Expiring;
-use crate::replay::group::StockAtReview;
-use crate::replay::lead_times::LeadTimes;
 use crate::replay::{self, Line, Observer, Service, Shelf, StockLedger};
 
 pub enum AnyShelf {
@@ -60,9 +59,9 @@ impl AnyShelf {
 
     /// The reorder point and the back-order rule are set by each `run`.
     fn periodic(settings: &Settings, stock: i64, now: f64, first_review: f64) -> Self {
-        let Settings { terms, shelf_life, seed, .. } = *settings;
+        let Settings { terms, shelf_life, .. } = *settings;
         let mut shelf = ReorderShelf::new(terms, 0, BackorderRule::NEVER, stock, first_review);
-        shelf.lead_times = LeadTimes::new(terms.lead_time, terms.lead_time_sd, seed);
+        shelf.lead_times = settings.lead_times();
         if shelf_life.is_finite() {
             return Self::ExpiringReorder(Expiring::new(shelf, shelf_life, now));
         }
@@ -74,13 +73,29 @@ impl AnyShelf {
     pub fn stock_at_review(&mut self, day: i32) -> StockAtReview {
         let now = f64::from(day);
         on_shelf!(self, shelf => while shelf.next_event() <= now { shelf.handle_event(now) });
+        self.stock()
+    }
+
+    pub fn stock(&self) -> StockAtReview {
         let (on_hand, StockLedger { on_order, backlog, .. }) = (self.on_hand(), self.ledger());
         StockAtReview { on_hand, on_order, position: on_hand + on_order - backlog }
     }
 
+    /// The reorder point that these parameters give at a review on `day`.
+    pub fn reorder_point(&self, parameters: &Parameters, day: i32) -> i64 {
+        match (self, parameters.projection) {
+            (Self::Reorder(shelf) | Self::ExpiringReorder(Expiring { shelf, .. }), Some(rule)) => {
+                shelf.projected(rule, day.into())
+            }
+            _ => parameters.reorder_point,
+        }
+    }
+
     /// For a shelf `without_reviews`. The other policies place their own orders.
     pub fn place_order(&mut self, units: i64, day: i32) {
-        if let Self::Reorder(shelf) | Self::ExpiringReorder(Expiring { shelf, .. }) = self {
+        if let Self::Reorder(shelf) | Self::ExpiringReorder(Expiring { shelf, .. }) = self
+            && units > 0
+        {
             shelf.place_order(units, f64::from(day));
         }
     }

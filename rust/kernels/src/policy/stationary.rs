@@ -3,7 +3,7 @@
 use super::equivalent_item::EquivalentItem;
 use super::parameters::{Expected, Parameters, Policy};
 use super::settings::Settings;
-use crate::conventions::HIGHEST_TARGET;
+use crate::conventions::{DO_NOT_STOCK, HIGHEST_TARGET};
 use crate::demand::Demand;
 use crate::demand::fit::Fit;
 use crate::demand::windows::Exposure;
@@ -13,6 +13,7 @@ use crate::models::order_up_to::cycle::{Cycle, Method};
 use crate::models::perishable::item::{Ageing, Costs, Form, Gaps};
 use crate::models::reorder::exact::{Effort, Model};
 use crate::models::reorder::formulas::{self, Formula};
+use crate::models::reorder::protection::{ProtectionDemand, ServiceLevel};
 use crate::models::reorder::terms::Terms;
 use crate::models::{order_up_to, perishable, reorder};
 use crate::outcome::{Error, Result};
@@ -34,9 +35,7 @@ impl StationaryModel<'_> {
         let Settings { terms, target, .. } = *self.settings;
         let item =
             formulas::Item { demand: self.demand(), variance: self.fit.variance, terms, target };
-        Ok(item
-            .reorder_point(formula, self.batch)?
-            .map(|level| self.settings.parameters(level, None)))
+        Ok(item.reorder_point(formula, self.batch)?.map(|level| self.with_varying_lead_time(level)))
     }
 
     pub fn solve(&self) -> Result<Parameters> {
@@ -50,7 +49,7 @@ impl StationaryModel<'_> {
             }
             Policy::Reorder => {
                 let (level, _) = reorder::search::solve(&self.reorder(), settings.target)?;
-                Ok(settings.parameters(level, None))
+                Ok(self.with_varying_lead_time(level))
             }
             Policy::OrderWindow => {
                 let (equivalent, model) = self.equivalent();
@@ -86,10 +85,11 @@ impl StationaryModel<'_> {
                 })
             }
             Policy::Reorder => {
-                let at = self.reorder().evaluate(parameters.reorder_point)?;
+                let added = self.for_varying_lead_time().min(parameters.reorder_point.max(0));
+                let at = self.reorder().evaluate(parameters.reorder_point - added)?;
                 Ok(Expected {
                     fill_rate: at.fill_rate * in_date,
-                    mean_stock: at.mean_stock,
+                    mean_stock: at.mean_stock + added as f64,
                     waste_rate: 0.0,
                 })
             }
@@ -114,6 +114,26 @@ impl StationaryModel<'_> {
                 Ok(Expected { fill_rate, mean_stock, waste_rate })
             }
         }
+    }
+
+    fn with_varying_lead_time(&self, level: i64) -> Parameters {
+        let added = if level == DO_NOT_STOCK { 0 } else { self.for_varying_lead_time() };
+        self.settings.parameters(level.saturating_add(added).min(limits::REORDER_POINT), None)
+    }
+
+    /// The (R,s,nQ) model and its formulas take the lead time as fixed. This is what its deviation
+    /// adds to the level of their three-moment approximation.
+    fn for_varying_lead_time(&self) -> i64 {
+        let terms = self.settings.periodic_terms();
+        if terms.lead_time_sd == 0.0 || self.settings.policy != Policy::Reorder {
+            return 0;
+        }
+        let sizes = [1, 2, 3].map(|order| self.fit.sizes.moment(order));
+        let [varying, fixed] = [terms, Terms { lead_time_sd: 0.0, ..terms }].map(|terms| {
+            let target = ServiceLevel::of_fill_rate(self.settings.target);
+            ProtectionDemand::new(self.fit.rate, 1.0, sizes, &terms).level(target)
+        });
+        (varying - fixed).round().max(0.0) as i64
     }
 
     fn reorder(&self) -> Model<'_> {

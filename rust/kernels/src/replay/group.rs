@@ -1,57 +1,64 @@
 //! Advances a group of items together, review by review, so that one decision can cover them all.
 //!
-//! Items that decide alone are replayed from start to end one at a time, which is faster.
+//! Items that decide alone, at even intervals, are replayed from start to end one at a time, which
+//! is faster.
 
-use crate::outcome::{Result, require};
+use std::convert::Infallible;
 
-/// An item's stock at a review: after that day's expiry and deliveries, before its customers.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct StockAtReview {
-    pub on_hand: i64,
-    pub on_order: i64,
-    /// On hand and on order, less what is owed to customers.
-    pub position: i64,
-}
+use crate::ordering::group::{Group, Round};
+use crate::ordering::request::Request;
 
-/// An item whose orders are decided outside its own shelf.
+/// An item whose orders are decided outside its own shelf. It may be replayed under several
+/// candidate levels at once, each with a shelf of its own.
 pub trait Member {
-    /// Its first review on or after `day`. None if there is no more.
-    fn next_review(&self, day: i32) -> Option<i32>;
+    /// The day of its first review that has not been held. None if there is no more.
+    fn next_review(&self) -> Option<i32>;
 
-    /// Serves the customers before `day`, and takes in the deliveries due by then.
-    fn advance_to_review(&mut self, day: i32) -> StockAtReview;
+    /// Serves the customers before that day, and takes in the deliveries due by then.
+    fn advance_to_review(&mut self) -> Request;
 
-    /// Places the order of the review that it has been advanced to. It may be for nothing.
-    fn order(&mut self, units: i64);
+    /// Fills in the stock, the level and the need of one candidate.
+    fn state_need(&self, candidate: usize, request: &mut Request);
+
+    /// Places a candidate's order at the review that it has been advanced to. It may be for nothing.
+    fn order(&mut self, candidate: usize, request: &Request);
 }
 
-/// The members that are reviewed on one day, each with its place in the group.
-pub struct Review<'a> {
-    pub day: i32,
-    pub members: &'a [(usize, StockAtReview)],
-}
-
-/// Runs every review of every member, in the order of their days. `decide` returns the units that
-/// each member of a review orders. Members are left at their last review.
-pub fn run(
-    members: &mut [impl Member],
-    mut decide: impl FnMut(Review) -> Result<Vec<i64>>,
-) -> Result<()> {
-    let (mut from, mut reviewed) = (0, Vec::new());
-    while let Some(day) = members.iter().filter_map(|member| member.next_review(from)).min() {
-        reviewed.clear();
+/// Runs the members' reviews before the day `until`, and leaves each at its last. A member that
+/// is None takes no part. `amend` may change the needs of a day before they are decided on.
+pub fn run<M: Member, E>(
+    group: &Group,
+    members: &mut [Option<M>],
+    (until, candidates): (i32, usize),
+    round: &mut Round,
+    mut amend: impl FnMut(i32, &mut [Option<M>], &mut Round) -> Result<(), E>,
+) -> Result<(), E> {
+    let first_review =
+        |members: &[Option<M>]| members.iter().flatten().filter_map(Member::next_review).min();
+    while let Some(day) = first_review(members).filter(|&day| day < until) {
+        round.members.clear();
+        round.requests.clear();
         for (place, member) in members.iter_mut().enumerate() {
-            if member.next_review(day) == Some(day) {
-                reviewed.push((place, member.advance_to_review(day)));
+            if let Some(member) = member.as_mut().filter(|one| one.next_review() == Some(day)) {
+                round.members.push(place);
+                round.requests.push(member.advance_to_review());
             }
         }
-        let orders = decide(Review { day, members: &reviewed })?;
-        require!(
-            orders.len() == reviewed.len() && orders.iter().all(|&units| units >= 0),
-            "a review needs an order of 0 or more for each of its items"
-        );
-        reviewed.iter().zip(orders).for_each(|(&(place, _), units)| members[place].order(units));
-        from = day + 1;
+        for candidate in 0..candidates {
+            for (&place, request) in round.members.iter().zip(&mut round.requests) {
+                members[place].iter().for_each(|member| member.state_need(candidate, request));
+            }
+            amend(day, members, round)?;
+            group.decide(round);
+            for (&place, request) in round.members.iter().zip(&round.requests) {
+                members[place].iter_mut().for_each(|member| member.order(candidate, request));
+            }
+        }
     }
+    Ok(())
+}
+
+/// For `run`: amends nothing.
+pub fn as_they_are<M>(_: i32, _: &mut [M], _: &mut Round) -> Result<(), Infallible> {
     Ok(())
 }

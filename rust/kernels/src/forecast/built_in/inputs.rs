@@ -13,6 +13,7 @@ use super::smoothed::{MONTH, QUARTER, QUICK, SLOW, Smoothed};
 use super::weeks::ItemWeeks;
 use crate::demand::calendar::WEEK;
 use crate::demand::sizes::SizeMoments;
+use crate::forecast::spans::Spans;
 use crate::math::smoothing::{decay, discount_and_add, saturated};
 use crate::math::vectors::lanes;
 use crate::tuning::{AMPLE_WEIGHT, CATALOGUE_HALF_LIFE, HALF_LIVES, SEASONAL_RISE};
@@ -69,7 +70,7 @@ pub struct Surroundings<'a> {
     pub catalogue: &'a Catalogue,
     /// None if the SKU has sold at one location alone.
     pub sku: Option<&'a SkuPeers>,
-    pub horizon: Horizon,
+    pub spans: &'a Spans,
     /// The days in a period of the totals, or 1.
     pub period: f64,
 }
@@ -101,14 +102,23 @@ impl SkuPeers {
 
 /// Hands over the item's inputs at the end of each of its weeks, from the week `from` of the grid.
 #[inline(always)]
-pub fn walk(item: &ItemWeeks, around: Surroundings, from: usize, mut take: impl FnMut(&Inputs)) {
+pub fn walk(
+    item: &ItemWeeks,
+    around: Surroundings,
+    from: usize,
+    mut take: impl FnMut(&Inputs, Horizon),
+) {
     let (units, keep) = (Series::of_units(item), decay(HALF_LIVES[SLOW]));
     let (mut smoothed, mut residuals) = (Smoothed::new(), Residuals::default());
     for (past, week) in (item.first..).zip(&item.weeks) {
         residuals.add(keep, residuals::of_week(&smoothed, week, &units, past as f64, item.totals));
         smoothed.add(week);
         if past + 1 >= from {
-            take(&inputs(item, (&smoothed, &residuals, &units), around, past + 1));
+            let horizon = Horizon::new(around.spans.of_week(past + 1));
+            take(
+                &inputs(item, (&smoothed, &residuals, &units), around, (past + 1, horizon)),
+                horizon,
+            );
         }
     }
 }
@@ -117,8 +127,8 @@ pub fn walk(item: &ItemWeeks, around: Surroundings, from: usize, mut take: impl 
 fn inputs(
     item: &ItemWeeks,
     (own, residuals, units): (&Smoothed, &Residuals, &Series),
-    Surroundings { catalogue, sku, horizon, period }: Surroundings,
-    week: usize,
+    Surroundings { catalogue, sku, period, .. }: Surroundings,
+    (week, horizon): (usize, Horizon),
 ) -> Inputs {
     let (now, sku) = (week as f64, sku.filter(|sku| week >= sku.from));
     let scale = 0.5 * (own.units[QUARTER] + own.units[SLOW]);

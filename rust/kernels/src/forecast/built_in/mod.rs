@@ -17,34 +17,33 @@ mod smoothed;
 mod weeks;
 
 pub use inputs::Inputs;
-pub use season::Horizon;
 
 use super::prediction::Forecasts;
+use super::spans::Spans;
 use crate::demand::stage::Demand;
 use crate::math::vectors::vectorized;
 use crate::outcome::Result;
 use crate::parallel::batch::Batch;
 use catalogue::Catalogue;
 use inputs::{SkuPeers, Surroundings};
+use season::Horizon;
 use weeks::ItemWeeks;
 
 pub struct BuiltIn {
-    /// By item.
-    horizons: Vec<Horizon>,
     catalogue: Catalogue,
 }
 
 impl BuiltIn {
-    pub fn learn(demand: &Demand, horizons: Vec<Horizon>, batch: &Batch) -> Result<Self> {
-        Ok(Self { horizons, catalogue: Catalogue::learn(demand, batch)? })
+    pub fn learn(demand: &Demand, batch: &Batch) -> Result<Self> {
+        Ok(Self { catalogue: Catalogue::learn(demand, batch)? })
     }
 
-    /// The forecasts of each of the SKU's items, for the weeks from `from` on. `inspect` is shown
-    /// the item and the inputs of each.
+    /// The forecasts of each of the SKU's items, for the weeks from `from` on. `spans` are by
+    /// location. `inspect` is shown the item and the inputs of each.
     pub fn forecasts(
         &self,
         demand: &Demand,
-        sku: usize,
+        (sku, spans): (usize, &[Spans]),
         from: usize,
         mut inspect: impl FnMut(usize, &Inputs),
     ) -> Vec<Forecasts> {
@@ -54,12 +53,12 @@ impl BuiltIn {
         let locations: Vec<_> = items.clone().map(weeks_of).collect();
         let sku = SkuPeers::new(locations.iter().flatten(), demand.grid.weeks);
         let period = f64::from(demand.usual.totals.map_or(1, |periods| periods.length()));
-        let of_item = |(item, weeks): (usize, &Option<ItemWeeks>)| {
+        let of_item = |((item, weeks), spans): ((usize, &Option<ItemWeeks>), &Spans)| {
             let Some(weeks) = weeks else { return Forecasts::default() };
-            let (horizon, first_week) = (self.horizons[item], from.max(weeks.first + 1));
+            let first_week = from.max(weeks.first + 1);
             let longer = ItemWeeks::since_first_one_off(demand, item);
             let longer = longer.map(|weeks| weeks.without_closures(&catalogue.closed));
-            let around = Surroundings { catalogue, sku: sku.as_ref(), horizon, period };
+            let around = Surroundings { catalogue, sku: sku.as_ref(), spans, period };
             let mut by_week = Vec::with_capacity(demand.grid.weeks + 1 - first_week);
             vectorized(
                 #[inline(always)]
@@ -69,7 +68,7 @@ impl BuiltIn {
                         around,
                         first_week,
                         #[inline(always)]
-                        |inputs| {
+                        |inputs, horizon: Horizon| {
                             inspect(item, inputs);
                             by_week.push(network::forecast(inputs, horizon.cover));
                         },
@@ -78,6 +77,6 @@ impl BuiltIn {
             );
             Forecasts { first_week, by_week }
         };
-        items.zip(&locations).map(of_item).collect()
+        items.zip(&locations).zip(spans).map(of_item).collect()
     }
 }

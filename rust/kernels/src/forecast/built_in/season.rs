@@ -2,6 +2,7 @@
 
 use super::series::{Series, Span};
 use crate::demand::calendar::WEEK;
+use crate::forecast::spans::Span as Cover;
 use crate::tuning::{WEEKS_AFTER_COVER, WEEKS_BEFORE_COVER};
 
 pub const YEAR: f64 = 52.0;
@@ -14,8 +15,8 @@ pub struct Horizon {
 }
 
 impl Horizon {
-    /// From days.
-    pub fn new(cover: f64, review_period: f64) -> Self {
+    #[inline(always)]
+    pub fn new(Cover { cover, review_period, .. }: Cover) -> Self {
         Self { cover: cover / f64::from(WEEK), review_period: review_period / f64::from(WEEK) }
     }
 

@@ -29,6 +29,7 @@ impl LaneShelf {
     pub fn can_follow(terms: &Terms) -> bool {
         terms.shortage == Shortage::Lost
             && terms.lead_time_sd == 0.0
+            && terms.lead_time.fract() == 0.0
             && terms.pack.reach() as f32 <= MOST_UNITS
     }
 

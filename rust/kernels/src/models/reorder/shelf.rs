@@ -22,7 +22,7 @@ pub struct ReorderShelf {
     ledger: StockLedger,
     /// Back-ordered whole lines, oldest first. Split lines need only the backlog.
     waiting: Vec<i64>,
-    /// `(arrival time, units)`, in the order placed.
+    /// `(arrival time, units)`, in the order of delivery.
     pipeline: VecDeque<(f64, i64)>,
     first_review: f64,
     /// Counted from the first review, so that rounding errors do not pile up.
@@ -67,15 +67,21 @@ impl ReorderShelf {
     #[inline]
     fn send_order(&mut self, units: i64, now: f64) {
         self.ledger.order(units);
-        // Deliveries leave the pipeline in turn, so none overtakes an earlier one.
-        let lead_time = self.lead_times.map_or(self.terms.lead_time, |law| law.of_order_on(now));
-        self.pipeline.push_back((now + lead_time, units));
+        let Some(law) = self.lead_times else {
+            return self.pipeline.push_back((now + self.terms.lead_time, units));
+        };
+        // Deliveries leave the pipeline in turn, so one that joins at its end overtakes none.
+        let arrival = now + law.of_order_on(now);
+        let before = |&(other, _): &(f64, i64)| !law.overtake || other <= arrival;
+        self.pipeline.insert(self.pipeline.partition_point(before), (arrival, units));
     }
 
     #[inline]
     fn review(&mut self, quiet_until: f64) {
         let position = self.on_hand + self.ledger.on_order - self.ledger.backlog;
-        let reorder_point = self.projection.map_or(self.reorder_point, |rule| self.projected(rule));
+        let reorder_point = self
+            .projection
+            .map_or(self.reorder_point, |rule| self.projected(rule, self.next_review));
         let order = self.terms.pack.order_up_to(position, reorder_point, self.gap);
         if order > 0 {
             self.send_order(order, self.next_review);
@@ -92,9 +98,10 @@ impl ReorderShelf {
         self.next_review = self.first_review + self.reviews_passed * period;
     }
 
+    /// The reorder point of a review at this time.
     #[inline(never)]
-    fn projected(&self, rule: Projection) -> i64 {
-        let deliveries = self.pipeline.iter().map(|&(due, units)| (due - self.next_review, units));
+    pub fn projected(&self, rule: Projection, now: f64) -> i64 {
+        let deliveries = self.pipeline.iter().map(|&(due, units)| (due - now, units));
         rule.reorder_point(self.on_hand, deliveries, self.terms.lead_time)
     }
 

@@ -9,7 +9,7 @@ use crate::outcome::{Result, require};
 pub struct Terms {
     pub review_period: f64,
     pub lead_time: f64,
-    /// The deviation of the lead time. Only calibrated levels and their replay allow for it.
+    /// The deviation of the lead time. The exact model and the formulas take it as 0.
     pub lead_time_sd: f64,
     pub pack: Pack,
     pub shortage: Shortage,
