@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -55,7 +56,7 @@ def deliver(
     """`work(source, **options)` gives a table for each output. The first goes to standard output
     if it has no file."""
     from invcore._tables.staging import staged
-    from invcore._tables.write import check_outputs, write_table
+    from invcore._tables.write import FORMULA_GUARD, check_outputs, write_table
 
     options = as_keywords(shared)
     guard = options.pop("formula_guard")
@@ -75,12 +76,13 @@ def deliver(
             for name in outputs
         ]
     check_outputs([*outputs, *map(own.get, _OWN_TABLES)], inputs, page=own.get("report"))
-    with staged([*outputs, *own.values()]) as drafts:
+    with staged([*outputs, *own.values()]) as drafts, ExitStack() as cleanup:
+        cleanup.callback(FORMULA_GUARD.reset, FORMULA_GUARD.set(guard))
         paths = (draft and f"{draft}{'/' * draft.is_dir()}" for draft in drafts[len(outputs) :])
         tables = work(source, **options, **dict(zip(own, paths, strict=True)))
         for table, draft in zip(tables, drafts, strict=False):
             if draft is not None:
-                write_table(table, draft, formula_guard=guard)
+                write_table(table, draft)
     if written := [output for output in (*outputs, *own.values()) if output is not None]:
         log.info(f"wrote {', '.join(written)}")
     if outputs[0] is None:

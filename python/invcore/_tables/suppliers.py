@@ -103,9 +103,6 @@ def _possible(name: str, frame: pl.DataFrame) -> pl.DataFrame:
         # Such an order was entered when its goods came.
         "received on the day of the order, where that usually takes days": (days == 0)
         & (usual > 3),
-        # A slip in the year.
-        "received over 300 days and ten times later than usual": days
-        > pl.max_horizontal(10 * usual, usual + 300),
     }
     why = pl.coalesce(pl.when(test).then(pl.lit(words)) for words, test in reasons.items())
     frame = frame.with_columns(why=why)
@@ -116,4 +113,11 @@ def _possible(name: str, frame: pl.DataFrame) -> pl.DataFrame:
             if (rows := wrong.filter(why=words)).height
         )
         log.warning(f"{name}: set aside {counted(wrong.height, 'row')}: {each}")
-    return frame.filter(pl.col("why").is_null()).drop("why")
+    frame = frame.filter(pl.col("why").is_null()).drop("why")
+    is_far_out = (days > 10 * usual.fill_null(0)) & (days > usual.fill_null(0) + 300)
+    if (slips := frame.filter(is_far_out)["row"]).len():
+        log.warning(
+            f"{name}: also set aside {counted(slips.len(), 'row')} that took ten times as long as "
+            f"usual, and over 300 days more, as with a slip in the year: {listed(slips)}"
+        )
+    return frame.filter(~is_far_out)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +19,8 @@ from invcore._tables.write_workbook import write_workbook
 FORMATS = (".csv", ".csv.gz", ".tsv", ".parquet", ".xlsx", ".json")
 #: Text that a spreadsheet would run as a formula, perhaps guarded already.
 FORMULA = r"'*[=+\-@\t\r]"
+#: Whether such text is guarded in files. Only the command line turns it off.
+FORMULA_GUARD = ContextVar("formula_guard", default=True)
 _PART = re.compile(r"invcore-\d{5}\.parquet")
 
 
@@ -100,7 +103,6 @@ def write_table(
     table: pl.DataFrame,
     path: str | os.PathLike[str],
     *,
-    formula_guard: bool = True,
     summary: pl.DataFrame | None = None,
 ) -> None:
     """Purchase orders have a `summary`, with which a workbook opens."""
@@ -120,7 +122,7 @@ def write_table(
             elif kind == ".xlsx":
                 write_workbook(table, file, summary)
             else:
-                write_csv(table, file, formula_guard=formula_guard, kind=kind)
+                write_csv(table, file, formula_guard=FORMULA_GUARD.get(), kind=kind)
             file.flush()
             os.fsync(file.fileno())
 

@@ -70,12 +70,8 @@ impl<L: Ladder> Search<'_, L> {
             }
             self.bounds[place] = if takes_it { (step, own.1) } else { (own.0, step - 1) };
             let barred = parent.filter(|_| !takes_it);
-            let before = barred.map(|at| (at, std::mem::replace(&mut self.bounds[at], (0, 0))));
-            // Half of the work that is left is kept for the other branch.
-            let kept = if takes_it { 0 } else { self.nodes / 2 };
-            self.nodes -= kept;
+            let before = barred.map(|at| (at, std::mem::take(&mut self.bounds[at])));
             self.branch(rate);
-            self.nodes += kept;
             self.bounds[place] = own;
             before.into_iter().for_each(|(at, bounds)| self.bounds[at] = bounds);
         }

@@ -14,7 +14,7 @@ use crate::math::knapsack::{Ladder, cover};
 const SEARCH_EFFORT: usize = 200_000;
 const LEAST_NODES: usize = 5;
 /// Up to so many lines, a dynamic programme also tries other ways to make up each minimum.
-const FEW_LINES: usize = 100;
+const FEW_LINES: usize = 500;
 
 /// What can be cut: some packs of one line, or all of the least order of one supplier.
 enum Cuttable {

@@ -16,8 +16,8 @@ pub struct StockAtReview {
 pub struct Request {
     pub stock: StockAtReview,
     pub reorder_point: i64,
-    /// The shortage price: the days that it is worth holding a unit, to serve one. Where the method
-    /// has none, the reorder point implies it.
+    /// The shortage price: the days that it is worth holding a unit, to serve one. Only the
+    /// calibrated methods have one.
     pub price: Option<f64>,
     /// What the item's own policy orders.
     pub needed: i64,
