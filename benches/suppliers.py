@@ -222,9 +222,8 @@ def on_real_receipts(path: Path) -> None:
             f"{years.select((pl.col(column) - pl.col('days')).pow(2).mean().sqrt()).item():.1f}",
         )
     within = (pl.col("days") <= pl.col("lead_time") + 2 * pl.col("lead_time_sd")).mean()
-    print(
-        f"\n{years.select(within).item():.0%} of {years.height:,} came within the mean and two deviations"
-    )
+    share = years.select(within).item()
+    print(f"\n{share:.0%} of {years.height:,} came within the mean and two deviations")
 
 
 def _foretold(receipts: pl.DataFrame, year: int) -> pl.DataFrame:

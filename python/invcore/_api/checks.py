@@ -9,7 +9,7 @@ from invcore._planning.methods import Levels, MethodChoice
 from invcore._report.page import check_report
 
 #: The options that name input tables.
-_TABLES = ("exclude", "stock_history", "promotions", "kits", "suppliers", "receipts")
+_TABLES = ("exclude", "stock_history", "promotions", "kits", "suppliers", "receipts", "locations")
 
 
 def check_call(

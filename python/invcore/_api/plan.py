@@ -75,6 +75,8 @@ def plan(
             "Mon Thu"), `min_order_value`, `order_cost`, `closed_from` and `closed_to`.
         receipts: Past orders, to learn the lead times that no table gives: `ordered`, `received`,
             and `supplier` or `sku` or both.
+        locations: `location`, its `source` (the depot that supplies it, or blank for a supplier)
+            and the `lead_time` from there. The plan then has purchases and transfers.
         shelf_life: Days for which a delivery can be sold, its first included. Older stock is
             thrown away. Every policy but "order-window" takes it.
         order_cost: Per order. It sets the order quantity of "least_cost" and "perishable".

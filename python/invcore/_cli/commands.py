@@ -126,7 +126,7 @@ def inspect(
         str | None,
         option(
             "Read it as sales, items, open_orders, stock_history, promotions, kits, exclude, "
-            "suppliers, receipts, levels or forecasts. By default its columns decide.",
+            "suppliers, receipts, locations, levels or forecasts. By default its columns decide.",
             "KIND",
         ),
     ] = None,

@@ -23,6 +23,7 @@ _INPUT_OPTIONS = (
     "kits",
     "suppliers",
     "receipts",
+    "locations",
     "open_orders",
     "history",
     "stock",

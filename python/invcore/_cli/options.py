@@ -57,7 +57,7 @@ Report = Annotated[
 ]
 
 _policy = partial(option, panel="Policy")
-_suppliers = partial(option, panel="Suppliers")
+_suppliers = partial(option, panel="Suppliers and depots")
 _demand = partial(option, panel="Demand")
 _reading = partial(option, panel="Reading files")
 _running = partial(option, panel="Running")
@@ -96,6 +96,12 @@ def supplier_options(
         str | None,
         _suppliers(
             "Past orders, to learn lead times from: ordered, received, and supplier or sku.", "FILE"
+        ),
+    ] = None,
+    locations: Annotated[
+        str | None,
+        _suppliers(
+            "Depots and their shops: location, source (blank for a supplier) and lead_time.", "FILE"
         ),
     ] = None,
 ) -> None: ...

@@ -147,8 +147,8 @@ def excess_units() -> pl.Expr:
     """The position beyond the most that the policy would hold, where that is far beyond."""
     most, position = pl.col("most_held"), pl.col("position")
     far_beyond = (position > 2 * most) & (position > most + _EXCESS_DAYS * pl.col("forecast"))
-    # A replaced item's stock counts for its successor, and a depot's is not for its own sales.
-    is_own = pl.col("successor").is_null() & (pl.col("is_at_a_shop") != 0)
+    # A replaced item's stock counts for its successor, and an unplanned place's is not for sale.
+    is_own = pl.col("successor").is_null() & (pl.col("is_at_a_shop") + pl.col("is_depot") > 0)
     return pl.when(far_beyond, is_own).then(position - most).otherwise(0)
 
 

@@ -14,6 +14,13 @@ from invcore._common.notes import log
 from invcore._common.spelling import column_option, option
 from invcore._partitions.catalogue import seeds_by_key
 from invcore._planning import settings as item_settings
+from invcore._planning.depots import (
+    NO_DEPOTS,
+    check_locations,
+    depot_keys,
+    with_echelon_terms,
+    with_sources,
+)
 from invcore._planning.lead_times import with_lead_times
 from invcore._planning.options import PlanOptions, item_defaults
 from invcore._planning.policies import (
@@ -27,6 +34,7 @@ from invcore._planning.suppliers import NO_TERMS, with_terms
 from invcore._tables.headers import NO_COLUMN
 from invcore._tables.items import read_items
 from invcore._tables.keys import KEYS, KnownItems
+from invcore._tables.locations import read_locations
 from invcore._tables.options import check_options, chosen_for
 from invcore._tables.side_tables import SideTable
 from invcore._tables.suppliers import read_receipts, read_suppliers
@@ -99,7 +107,16 @@ class ItemOptions:
         pooled = (general | own).get("location", "").lower() == NO_COLUMN
         # Two more tables come before the options for lead times.
         defaults = self.defaults | dict.fromkeys(("lead_time", "lead_time_sd"))
-        settings, closures = item_settings.resolve(known, table, defaults, pooled=pooled), None
+        locations, depots = self._locations(known, table)
+        settings, closures = (
+            item_settings.resolve(known, table, defaults, pooled=pooled, depots=depots),
+            None,
+        )
+        settings = (
+            settings.with_columns(**NO_DEPOTS)
+            if locations is None
+            else with_sources(settings, locations, table)
+        )
         if (source := self.options.get("suppliers")) is None:
             settings = settings.with_columns(**NO_TERMS)
         else:
@@ -108,6 +125,8 @@ class ItemOptions:
         source = self.options.get("receipts")
         receipts = None if source is None else read_receipts(source, known, self.options)
         settings = with_lead_times(settings, receipts, self.defaults, self.policy, before)
+        if locations is not None and depots.height:
+            settings = with_echelon_terms(settings, locations, self.defaults["lead_time"] or 0)
         if (settings["lead_time_sd"] > 0).any() or (settings["lead_time"] % 1 > 0).any():
             settings = settings.with_columns(seeds_by_key(settings.select(KEYS), self.seed))
         columns = frozenset(table.frame.columns if table else ())
@@ -122,6 +141,24 @@ class ItemOptions:
                 f"{column_option('shelf_life', 'none')}"
             )
         return items
+
+    def _locations(
+        self, known: KnownItems, table: SideTable | None
+    ) -> tuple[SideTable | None, pl.DataFrame]:
+        """With the keys of the depots' items."""
+        if (source := self.options.get("locations")) is None:
+            return None, known.keys.clear()
+        if not known.has_locations:
+            raise InputError(
+                f"{option('locations')} needs sales by location, and {known.name} has none. Name "
+                f"that column with {column_option('location')}"
+            )
+        locations, keys = (
+            read_locations(source, known, self.options),
+            known.with_listed(table.frame if table else None),
+        )
+        check_locations(locations, keys, self.policy)
+        return locations, depot_keys(locations, keys)
 
 
 def _check_perishable(items: Items) -> None:

@@ -1,4 +1,4 @@
-"""Each item's lead time: its own, or its supplier's, or that of the receipts, or the option."""
+"""Each item's lead time: its own, its supplier's, its location's, the receipts', or the option."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -10,6 +10,7 @@ from invcore import _core
 from invcore._common.errors import counted, item_name, shown
 from invcore._common.notes import log
 from invcore._common.spelling import option
+from invcore._planning.depots import IS_SENT
 from invcore._planning.policies import REORDER, Policy
 from invcore._planning.receipts import learnt_lead_times
 from invcore._tables.side_tables import SideTable
@@ -29,6 +30,7 @@ def with_lead_times(
 ) -> pl.DataFrame:
     """Fills in the lead times that no table gives. A plan knows the receipts `before` its day.
     `receipts_say` is the learnt mean, where a given one differs much from it."""
+    settings = settings.with_columns(pl.coalesce("lead_time", "lead_time_of_location"))
     given, nothing = pl.col("lead_time"), pl.lit(None, pl.Float64)
     mean, deviation, differing = nothing, nothing, nothing
     if receipts is not None:
@@ -37,7 +39,8 @@ def with_lead_times(
         )
         learnt = learnt_lead_times(rows, settings.select("sku", "supplier"))
         mean, deviation = (
-            pl.lit(learnt[name].round(1).clip(0, _core.MAX_DAYS)) for name in ("mean", "sd")
+            pl.when(~IS_SENT).then(learnt[name].round(1).clip(0, _core.MAX_DAYS))
+            for name in ("mean", "sd")
         )
         longer, shorter = pl.max_horizontal(given, mean), pl.min_horizontal(given, mean)
         is_apart = (longer > _FACTOR * shorter) & (longer - shorter >= _DAYS)
@@ -47,7 +50,7 @@ def with_lead_times(
     deviations = (
         "lead_time_sd",
         pl.when(is_learnt).then(deviation),
-        pl.lit(defaults["lead_time_sd"], pl.Float64),
+        pl.when(~IS_SENT).then(pl.lit(defaults["lead_time_sd"], pl.Float64)),
     )
     settings = settings.with_columns(
         lead_time=pl.coalesce(given, mean, pl.lit(defaults["lead_time"])),
@@ -64,7 +67,7 @@ def with_lead_times(
 
 
 def _report(name: str, receipts: int, items: pl.DataFrame) -> None:
-    open_items = items.filter(pl.col("lead_time").is_null())
+    open_items = items.filter(pl.col("lead_time").is_null(), ~IS_SENT)
     means = open_items["mean"].drop_nulls().sort()
     span = " to ".join(dict.fromkeys(f"{days:g}" for days in (*means.head(1), *means.tail(1))))
     log.info(

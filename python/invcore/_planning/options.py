@@ -40,6 +40,7 @@ class SalesOptions(ForecastOptions, total=False):
     kits: Any
     suppliers: Any
     receipts: Any
+    locations: Any
     adjustments: FilePath | None
     rejects: FilePath | None
     seed: int

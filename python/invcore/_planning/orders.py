@@ -13,6 +13,7 @@ from invcore._common.errors import InputError, counted
 from invcore._common.notes import log
 from invcore._partitions.all_reduce import Table, as_arguments
 from invcore._planning.cover import deliveries, late_note, split_by_cover, within_cover
+from invcore._planning.depots import IS_SENT
 from invcore._planning.items import Items
 from invcore._planning.job import Job
 from invcore._planning.matching import for_one_item
@@ -25,7 +26,15 @@ ORDER_COLUMNS = ("order_now", "min", "max", "position", "committed")
 #: What `least_cost` orders by besides its reorder point, as the kernels name it.
 COST_RULE = ("quantity", "ample", "sold_out_level", "lead_mean", "lead_variance")
 #: What a joint order and a budget weigh, as the kernels name it.
-OUTLOOK = ("demand", "variance", "price", "days_to_review", "days_between_reviews")
+OUTLOOK = (
+    "demand",
+    "variance",
+    "own_demand",
+    "own_variance",
+    "price",
+    "days_to_review",
+    "days_between_reviews",
+)
 
 
 def order_columns(
@@ -71,6 +80,7 @@ def order_columns(
         *plan.select("reorder_point", *policy.parameters),
         expired=expired,
         net_stock=pl.col("on_hand") - expired - owed,
+        free_stock=pl.col("on_hand") - expired - owed,
     )
     stock = _with_predecessors(stock).with_columns(
         position=pl.col("net_stock") + pl.col("cover"), on_order=pl.col("cover")
@@ -91,7 +101,7 @@ def order_columns(
     )
     orders = pl.DataFrame(_core.orders(*arguments, method, budget), nan_to_null=True)
     if budget is not None:
-        refuse_unpriced(stock.filter(orders["order_planned"] > 0), "a budget")
+        refuse_unpriced(stock.filter(orders["order_planned"] > 0, ~IS_SENT), "a budget")
     untimed = pl.col("days_since_delivery").is_null() & (
         pl.col("on_hand") > pl.col("reorder_point")
     )
@@ -123,10 +133,12 @@ def order_columns(
     return stock.with_columns(*orders).select(
         pl.col("order_now", "min", "max", "order_needed", "order_planned").cast(pl.Int64),
         "is_out_of_reach",
-        "shortfall_by_budget",
-        pl.col("position").cast(pl.Int64),
+        "shortfall_by_cut",
+        pl.coalesce("pooled_position", "position").cast(pl.Int64).alias("position"),
         *committed,
-        "net_stock",
+        # A depot's customers are also served from what its shops hold.
+        (pl.col("net_stock") + (pl.col("pooled_position") - pl.col("position")).fill_null(0)),
+        "free_stock",
         "lapsed",
         "overdue_since",
         days_to_delivery=pl.min_horizontal("first_due", next_order + pl.col("lead_time")),

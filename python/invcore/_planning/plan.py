@@ -1,6 +1,6 @@
 """A reorder point for every item, with today's order and what to check."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property, partial
 from typing import Any
@@ -31,12 +31,18 @@ from invcore._planning.purchase_orders import (
     report_budget,
     report_suppliers,
 )
+from invcore._planning.transfers import (
+    report_transfers,
+    transfer_notes,
+    with_depot_measures,
+    with_echelon_sales,
+)
 from invcore._tables.keys import KEYS
 
 #: The settings that checks and purchase orders rest on.
 _SETTINGS = (
     "moq ioq shelf_life unit_cost is_retired successor is_at_a_shop supplier description "
-    "lead_time lead_time_sd min_order_value"
+    "lead_time lead_time_sd min_order_value source echelon is_depot"
 )
 
 
@@ -67,12 +73,18 @@ def make_plan(
     levels = _levels(job, method, day, demand.items["sold_out_since"].is_not_null())
     stock = order_columns(job, levels, open_orders, today, method.kind, budget)
     rows = job.settings.select(_SETTINGS.split()).hstack(levels)
-    has_terms = budget is not None or job.options.get("suppliers") is not None
+    has_depots = job.gives("echelon")
+    has_terms = budget is not None or job.options.get("suppliers") is not None or has_depots
+    if has_depots:
+        rows = with_depot_measures(rows)
+        demand = replace(demand, items=with_echelon_sales(demand.items, job.settings))
     if stock is not None:
         rows = rows.hstack(stock.rename({"note": "stock_note"}))
-        rows = _with_terms_applied(rows, today) if has_terms else rows
+        rows = _with_terms_applied(rows, today, has_depots) if has_terms else rows
     checks = check_columns(rows, demand, today, adjusted=adjusted)
     table = _table(job, rows.with_columns(checks["check"], check_note=checks["note"]))
+    if job.options.get("locations") is not None:
+        table = table.with_columns(rows["source"])
     if job.options.get("receipts") is not None:
         table = table.hstack(rows["lead_time", "lead_time_sd"])
     if "order_reason" in rows.columns:
@@ -88,21 +100,29 @@ def make_plan(
     plan = Plan(today, table, stakes, rows)
     if job.options.get("suppliers") is not None and plan.purchase_orders is not None:
         report_suppliers(plan.purchase_orders.summary)
+    if has_depots:
+        report_transfers(rows)
     if budget is not None:
         report_budget(rows, budget)
     return plan
 
 
-def _with_terms_applied(rows: pl.DataFrame, today: date) -> pl.DataFrame:
-    """Says what suppliers' terms and the budget made of each order."""
+def _with_terms_applied(rows: pl.DataFrame, today: date, has_depots: bool) -> pl.DataFrame:
+    """Says what suppliers' terms, the budget and short depots made of each order."""
     is_stuck = (pl.col("is_out_of_reach") > 0) & (pl.col("order_needed") > 0)
-    notes = pl.concat_str(*order_notes(today), "stock_note", separator="; ", ignore_nulls=True)
+    notes = pl.concat_str(
+        *order_notes(today),
+        *transfer_notes() * has_depots,
+        "stock_note",
+        separator="; ",
+        ignore_nulls=True,
+    )
     return rows.with_columns(
         order_reason=reason(),
         stock_note=notes.replace("", None),
         status=pl.when(is_stuck).then(pl.lit("minimum_out_of_reach")).otherwise("status"),
         full_fill_rate="fill_rate",
-        fill_rate=(pl.col("fill_rate") - pl.col("shortfall_by_budget").fill_null(0)).clip(0),
+        fill_rate=(pl.col("fill_rate") - pl.col("shortfall_by_cut").fill_null(0)).clip(0),
     )
 
 
@@ -164,6 +184,7 @@ def _levels(job: Job, method: Method, day: int, sold_out: pl.Series) -> pl.DataF
         "successor",
         "is_kit",
         "is_at_a_shop",
+        "is_depot",
         "like",
         "receipts_say",
     )
@@ -211,7 +232,9 @@ def _notes(job: Job, method: Method) -> list[pl.Expr]:
     unstocked = (pl.col("reorder_point") < 0) & ~pl.col("dormant") & (pl.col("cover_demand") > 0)
     of_level = [
         pl.when(
-            pl.col("status") == "no_sales", pl.col("is_at_a_shop") == 0, pl.col("location") != ""
+            pl.col("status") == "no_sales",
+            pl.col("is_at_a_shop") + pl.col("is_depot") == 0,
+            pl.col("location") != "",
         )
         .then(pl.lit("this place has never sold anything, so it is not planned as a shop"))
         .otherwise(statuses.meaning()),

@@ -7,11 +7,12 @@ import polars as pl
 
 from invcore._common.errors import counted, listed
 from invcore._common.notes import log
+from invcore._planning.depots import IS_SENT
 
 _PLACE = ("supplier", "location")
 _UNITS, _NEEDED, _PLANNED = pl.col("order_now"), pl.col("order_needed"), pl.col("order_planned")
 _COST = pl.col("unit_cost")
-_IS_CUT = _UNITS < _PLANNED
+_IS_CUT = (_UNITS < _PLANNED) & ~IS_SENT
 _IS_HELD = (_PLANNED == 0) & (_NEEDED > 0)
 
 
@@ -27,6 +28,7 @@ def reason() -> pl.Expr:
     """Why `order_now` is what it is; null where nothing is needed."""
     return (
         pl.when(_IS_CUT).then(pl.lit("cut"))
+        .when(_UNITS < _PLANNED).then(pl.lit("rationed"))
         .when(_IS_HELD).then(pl.lit("waits"))
         .when(_NEEDED > 0).then(pl.lit("needed"))
         .when(_UNITS > 0).then(pl.lit("top-up"))
@@ -73,7 +75,7 @@ def order_notes(today: date) -> list[pl.Expr]:
 
 def purchase_orders(rows: pl.DataFrame, today: date) -> PurchaseOrders:
     """`rows` has each item's settings and order columns."""
-    rows = rows.filter(_UNITS.is_not_null()).with_columns(
+    rows = rows.filter(_UNITS.is_not_null(), ~IS_SENT).with_columns(
         value=_UNITS * _COST,
         due_date=pl.lit(today) + pl.duration(days=pl.col("lead_time").ceil().cast(pl.Int64)),
     )
@@ -139,7 +141,7 @@ def report_suppliers(summary: pl.DataFrame) -> None:
 
 def report_budget(rows: pl.DataFrame, budget: float) -> None:
     """`rows` has the `fill_rate` to expect with the budget, and without it `full_fill_rate`."""
-    spent, cut = rows.select((_UNITS * _COST).sum()).item(), rows.filter(_IS_CUT)
+    spent, cut = rows.filter(~IS_SENT).select((_UNITS * _COST).sum()).item(), rows.filter(_IS_CUT)
     if cut.is_empty():
         log.info(f"today's orders cost {spent:,.2f}, within the budget of {budget:,.2f}")
         return

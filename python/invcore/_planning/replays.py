@@ -121,6 +121,7 @@ class Replay:
         if self.method.rule and (held := int(self.tallies["orders_held"].sum())):
             log.warning(
                 f"{name}: {counted(held, 'order')} not placed, being below a supplier's minimum"
+                + " or beyond a depot's stock" * self.job.gives("echelon")
             )
         self.report_forecasts()
 
@@ -169,6 +170,14 @@ def _tallies(job: Job, method: Method, protocol: Protocol, found: Table) -> pl.D
     )
     if job.gives("shelf_life"):
         tallies = tallies.with_columns(waste_rate=pl.col("units_wasted") / days)
+    if job.gives("echelon"):
+        stock, at_depot = pl.col("mean_stock"), job.settings["is_depot"]
+        tallies = tallies.with_columns(
+            job.settings["source"],
+            stock_at_shops=stock * (1 - at_depot),
+            stock_at_depots=stock * at_depot,
+            stock_in_transit=pl.col("transit_days") / days,
+        )
     if not job.gives("joint_order"):
         tallies = tallies.drop("joint_orders")
     return with_costs(tallies, job, days)

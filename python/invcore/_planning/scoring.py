@@ -8,6 +8,8 @@ import polars as pl
 from invcore._planning.costs import PARTS
 
 _SCORED = pl.col("days") > 0
+#: Where stock is, in a run that has depots. The first two add up to `mean_stock`.
+_PLACES = ("stock_at_shops", "stock_at_depots", "stock_in_transit")
 _COUNTS = ("units_demanded", "units_served")
 
 
@@ -50,7 +52,7 @@ def details(tallies: pl.DataFrame) -> pl.DataFrame:
         order_lines="lines",
         days_scored="days",
         status="status",
-        **{name: name for name in PARTS if name in tallies.columns},
+        **{name: name for name in (*PARTS, *_PLACES) if name in tallies.columns},
     )
 
 
@@ -61,6 +63,8 @@ def summary(
         """Summed exactly, so that the last digit does not depend on threads."""
         return math.fsum(tallies.select(values).to_series().drop_nulls().to_numpy())
 
+    # What a depot sends is received a second time.
+    tallies = tallies.with_columns(pl.col("units_received") - pl.col("units_sent"))
     with_demand = total(pl.col("units_demanded") > 0)
     ratio = {} if baseline is None else {"performance_ratio": _performance_ratio(tallies, baseline)}
     value = {"stock_value": total(_STOCK_VALUE)} if tallies["unit_cost"].is_not_null().any() else {}
@@ -78,7 +82,7 @@ def summary(
         items=_SCORED.sum().cast(pl.Int64),
         **{name: pl.sum(name) for name in _COUNTS},
         **more,
-        **{name: total(pl.col(name)) for name in PARTS if name in tallies.columns},
+        **{name: total(pl.col(name)) for name in (*PARTS, *_PLACES) if name in tallies.columns},
         **{
             name: round(total(pl.col(name))) for name in ["joint_orders"] if name in tallies.columns
         },

@@ -22,13 +22,17 @@ def resolve(
     defaults: Mapping[str, float | None],
     *,
     pooled: bool,
+    depots: pl.DataFrame,
 ) -> pl.DataFrame:
-    """One row per known or listed item, with `conflicting` where its rows disagree.
-    `pooled` says that all locations are planned as one, so that their stock adds up."""
-    settings = known.with_listed(items.frame if items else None).with_columns(conflicting=False)
+    """One row per item that is known, listed or in `depots`, with `conflicting` where its rows
+    disagree. `pooled` says that all locations are planned as one, so that their stock adds up."""
+    settings = known.with_listed(items.frame if items else None)
+    if depots.height:
+        settings = pl.concat([settings, depots]).unique().sort(KEYS)
+    settings = settings.with_columns(conflicting=False)
     given = []
     if items is not None:
-        _report_unmatched(known, items)
+        _report_unmatched(known, items, depots)
         rows = _without_duplicates(_with_stock_summed(items) if pooled else items)
         _refuse_shared_stock(settings, items.name, rows)
         given = [name for name in (*defaults, *TEXTS) if name in rows.columns]
@@ -102,11 +106,14 @@ def _without_duplicates(items: SideTable) -> pl.DataFrame:
     return rows
 
 
-def _report_unmatched(known: KnownItems, items: SideTable) -> None:
+def _report_unmatched(known: KnownItems, items: SideTable, depots: pl.DataFrame) -> None:
     sold, content = known.keys, known.content
     by_item, by_sku = items.frame.filter(only_by(KEYS)), items.frame.filter(only_by(["sku"]))
     unmatched = pl.concat(
-        [by_item.join(sold, on=KEYS, how="anti"), by_sku.join(sold, on="sku", how="anti")]
+        [
+            by_item.join(pl.concat([sold, depots]), on=KEYS, how="anti"),
+            by_sku.join(sold, on="sku", how="anti"),
+        ]
     )
     unlisted = sold.join(by_item, on=KEYS, how="anti").join(by_sku, on="sku", how="anti")
     if unmatched.height:

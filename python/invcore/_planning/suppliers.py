@@ -8,6 +8,7 @@ from invcore import _core
 from invcore._common.errors import InputError, counted, item_name, listed, shown
 from invcore._common.notes import log
 from invcore._common.spelling import column_option
+from invcore._planning.depots import IS_SENT
 from invcore._planning.policies import Policy
 from invcore._tables.keys import KEYS
 from invcore._tables.side_tables import SideTable
@@ -34,6 +35,11 @@ def with_terms(
             f"{table.name} needs an items table that gives each item's supplier. If it has such a "
             f"column, name it with {column_option('items.supplier')}"
         )
+    # What a depot sends keeps its supplier's name, but none of its terms.
+    names, settings = (
+        settings["supplier"],
+        settings.with_columns(pl.when(~IS_SENT).then("supplier")),
+    )
     places = settings.select(_PLACE).drop_nulls().unique(maintain_order=True)
     _report_unmatched(table, settings, places)
     terms, closures = _terms_by_place(table, places), _closures_by_place(table, places)
@@ -59,7 +65,9 @@ def with_terms(
         .fill_null(True),
     ).drop(f"{name}_of_supplier" for name in lead_times)
     items = settings.select(_PLACE).with_row_index("item")
-    return settings, items.join(closures, on=_PLACE).drop(_PLACE).sort("item", "closed_from")
+    return settings.with_columns(names), items.join(closures, on=_PLACE).drop(_PLACE).sort(
+        "item", "closed_from"
+    )
 
 
 def _terms_by_place(table: SideTable, places: pl.DataFrame) -> pl.DataFrame:
@@ -117,7 +125,7 @@ def _report_unmatched(table: SideTable, settings: pl.DataFrame, places: pl.DataF
         log.warning(
             f"{table.name}: {counted(unused.height, 'row')} unmatched by any item: {suppliers}"
         )
-    if (without := settings.filter(pl.col("supplier").is_null())).height:
+    if (without := settings.filter(pl.col("supplier").is_null(), ~IS_SENT)).height:
         log.warning(
             f"no supplier for {counted(without.height, 'item')}, so each is ordered alone: "
             + listed(without["sku"].unique(maintain_order=True))

@@ -17,6 +17,7 @@ from invcore._tables.forecasts import read_forecast_rows
 from invcore._tables.headers import Layout
 from invcore._tables.items import read_items
 from invcore._tables.keys import KEYS, KnownItems
+from invcore._tables.locations import read_locations
 from invcore._tables.open_orders import read_open_orders
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import ROW, RawTable
@@ -38,6 +39,7 @@ _READERS: dict[str, Callable[[Any, KnownItems, ReadOptions], side_tables.SideTab
     "exclude": side_tables.read_exclusions,
     "suppliers": read_suppliers,
     "receipts": read_receipts,
+    "locations": read_locations,
     "levels": partial(side_tables.read_levels, parameters=_LEVELS),
 }
 KINDS = ("sales", *_READERS, "forecasts")
@@ -116,11 +118,12 @@ def _likeliest_kind(table: RawTable, guide: Layout) -> str:
             return export.table.replace(" ", "_")
         return "sales"
     is_dated = "date" in found
-    of_suppliers = _roles_in(table, ["supplier", "ordered", "received_on"])
+    of_supply = _roles_in(table, ["supplier", "ordered", "received_on", "source"])
     signs = {
-        "receipts": {"ordered", "received_on"} <= of_suppliers
-        and ("supplier" in of_suppliers or "quantity" not in found),
-        "suppliers": "supplier" in of_suppliers and "sku" not in found,
+        "locations": "source" in of_supply and "location" in found and "sku" not in found,
+        "receipts": {"ordered", "received_on"} <= of_supply
+        and ("supplier" in of_supply or "quantity" not in found),
+        "suppliers": "supplier" in of_supply and "sku" not in found,
         "kits": {"sku", "part"} <= found and not is_dated,
         "promotions": {"start", "end"} <= found,
         "forecasts": is_dated and "forecast" in found,

@@ -158,6 +158,12 @@ ROLES = {
     "supplier": Role(
         ("vendor lieferant fournisseur proveedor leverancier", "suppliername vendorname")
     ),
+    "source": Role(
+        (
+            "sourcelocation sourcewarehouse suppliedby suppliedfrom supplyingwarehouse "
+            "replenishedfrom parent",
+        )
+    ),
     "order_days": Role(("orderday orderweekdays orderingdays bestelltage besteldagen",)),
     "min_order_value": Role(
         (

@@ -15,7 +15,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 #: Those for which a column can be named alone, as in `items.sku`.
 TABLES = (
     "sales items open_orders stock_history promotions kits exclude levels forecasts history "
-    "suppliers receipts stock demand orders shipments regions sites speeds modes costs"
+    "suppliers receipts locations stock demand orders shipments regions sites speeds modes costs"
 )
 
 

@@ -32,7 +32,8 @@ from invcore._tables.write import FORMULA
 #: describes a site.
 _RESULTS = (
     "pattern method safetystock fillrate meanstock status note ordernow min max position "
-    "wasterate committed forecast daysofcover ordervalue check orderneeded orderreason sitename"
+    "wasterate committed forecast daysofcover ordervalue check orderneeded orderreason "
+    "source sitename"
 )
 #: These roles are only carried through or grouped by, so the first of several columns will do.
 _ANY_OF_SEVERAL = ("description", "supplier", "lot", "expiry", "order", "cancelled")
@@ -48,6 +49,7 @@ _NAMING_UNUSED = (
     "stock history",
     "kits",
     "suppliers",
+    "locations",
 )
 #: One part of a kit, as in "2 x PART" or "PART".
 _COMPONENT = r"^(?:(?<quantity>\d{1,9})\s*[x\u00d7*]\s+)?(?<part>.+)$"

@@ -127,6 +127,8 @@ fn totals<'py>(
     table.add("orders_rounded", |item| item.orders_rounded)?;
     table.add("orders_held", |item| item.orders_held)?;
     table.add("joint_orders", |item| item.joint_orders)?;
+    table.add("units_sent", |item| item.units_sent)?;
+    table.add("transit_days", |item| item.transit_days)?;
     table.add("fits", |item| item.levels.len() as i64)?;
     table.add("fits_on_table", |item| item.fits_on_table)?;
     table.add("fits_uncalibrated", |item| item.fits_uncalibrated)?;

@@ -69,6 +69,8 @@ pub fn plan<'py>(
     add_expected(&table, |level| level.expected)?;
     // What `expectations` and `orders` need besides.
     table.add("variance", |level| level.variance)?;
+    table.add("own_demand", |level| level.own_sales[0])?;
+    table.add("own_variance", |level| level.own_sales[1])?;
     table.add("price", |level| level.price.unwrap_or(f64::NAN))?;
     table.add("days_to_review", |level| level.review.day - level.day)?;
     table.add("days_between_reviews", |level| level.review.period)?;
@@ -80,14 +82,19 @@ pub fn plan<'py>(
     table.add("replay_weight", |level| replayed(level).weight)?;
     let in_date = |(level, settings): (&Level, &Settings)| {
         let reorder_point = level.parameters.map_or(0, |found| found.reorder_point);
-        (*level, settings.share_in_date_of_packs(level.demand, reorder_point as f64))
+        (
+            *level,
+            settings.share_in_date_of_packs(level.demand, reorder_point as f64),
+            settings.is_depot(),
+        )
     };
     let with_shares: Vec<_> = levels.iter().zip(&given.settings).map(in_date).collect();
     let table = table.with_rows(&with_shares);
-    table.add("share_in_date", |&(_, share)| share)?;
-    table.add("representative", |(Level { remarks, status, .. }, share)| {
+    table.add("share_in_date", |&(_, share, _)| share)?;
+    table.add("representative", |(Level { remarks, status, .. }, share, is_depot)| {
         u8::from(
-            !remarks.insured
+            !is_depot
+                && !remarks.insured
                 && !remarks.dormant
                 && *status != Status::ShortShelfLife
                 && *share == 1.0,
@@ -150,13 +157,17 @@ pub fn orders<'py>(
     columns!(open_orders => day, units);
     let rows = (0..open_orders.count()).map(|row| (day.at(row), units.at(row) as i64)).collect();
     let deliveries = ItemRows::new(offsets.as_slice()?, rows, items.count()).map_err(to_python)?;
-    columns!(items => position, on_order, days_since_delivery, can_be_ordered);
-    columns!(items => demand, variance, price, days_between_reviews);
+    columns!(items => position, free_stock, on_order, days_since_delivery, can_be_ordered);
+    columns!(items => demand, variance, own_demand, own_variance, price, days_between_reviews);
     let today = |item| Today {
         stock: position.given(item).map(|units| {
             let (position, on_order) = (units as i64, on_order.at(item) as i64);
             Stock {
-                at_review: StockAtReview { on_hand: position - on_order, on_order, position },
+                at_review: StockAtReview {
+                    on_hand: free_stock.at(item) as i64,
+                    on_order,
+                    position,
+                },
                 days_since_delivery: days_since_delivery.given(item),
                 deliveries: deliveries.of(item),
             }
@@ -164,6 +175,7 @@ pub fn orders<'py>(
         outlook: Outlook {
             demand: demand.at(item),
             variance: variance.at(item),
+            own_sales: [own_demand.at(item), own_variance.at(item)],
             review_period: days_between_reviews.at(item) as i32,
         },
         price: price.given(item),
@@ -179,7 +191,8 @@ pub fn orders<'py>(
     add("order_needed", |order| order.needed as f64)?;
     add("order_planned", |order| order.planned as f64)?;
     add("is_out_of_reach", |order| f64::from(u8::from(order.is_out_of_reach)))?;
-    add("shortfall_by_budget", |order| order.shortfall_by_budget)?;
+    add("shortfall_by_cut", |order| order.shortfall_by_cut)?;
+    add("pooled_position", |order| order.position as f64)?;
     table.add("min", |item| item.map_or(f64::NAN, |(_, pair)| pair.min as f64))?;
     table.add("max", |item| item.map_or(f64::NAN, |(_, pair)| pair.max as f64))?;
     Ok(table.columns)

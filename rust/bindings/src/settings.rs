@@ -9,7 +9,7 @@ use invcore_kernels::ordering::schedule::Weekdays;
 use invcore_kernels::outcome::{Result, whole};
 use invcore_kernels::policy::parameters::Parameters;
 use invcore_kernels::policy::settings::{Insurance, Settings};
-use invcore_kernels::policy::supply::Supply;
+use invcore_kernels::policy::supply::{Echelon, Supply};
 use pyo3::prelude::*;
 
 use crate::arguments::{Arguments, columns};
@@ -24,6 +24,7 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
     columns!(table => min_safety_stock, fixed_safety_stock, fixed_reorder_point);
     columns!(table => order_days, has_closures, unit_cost, orders_overtake);
     columns!(table => joint_order, min_order_value, joint_order_cost);
+    columns!(table => echelon, is_depot, onward_days, depot_is_fixed);
     let of_item = |(item, current)| -> Result<Settings> {
         let joint_terms = JointTerms {
             minimum: min_order_value.given(item).unwrap_or(0.0),
@@ -34,6 +35,12 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
             weekdays: Weekdays::new(order_days.at(item) as u8),
             has_closures: has_closures.at(item) > 0.0,
             joint: joint_order.given(item).map(|number| (number as u32, joint_terms)),
+            echelon: echelon.given(item).map(|number| Echelon {
+                number: number as u32,
+                is_depot: is_depot.at(item) > 0.0,
+                onward_days: onward_days.given(item).unwrap_or(0.0),
+                is_calibrated: depot_is_fixed.at(item) == 0.0,
+            }),
             unit_cost: unit_cost.given(item).unwrap_or(0.0),
             orders_overtake: orders_overtake.given(item) != Some(0.0),
         };

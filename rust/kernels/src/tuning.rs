@@ -101,6 +101,14 @@ pub const STEP_DOWN: f64 = 0.55;
 /// Below this price, the limits on steps and on the aim widen.
 pub const LOW_LOG_PRICE: f64 = 3.5;
 
+// ---- Depots.
+
+/// Of shops' forecast errors, and the number of cover periods that this counts for. Set.
+pub const PRIOR_CORRELATION: (f64, f64) = (0.25, 2.0);
+/// The review periods that a shop adds to its lead time, for its depot being short. Searched on
+/// Walmart, VN2, vending and simulated shops, whose stock moves by 7% or less from 0.15 to 0.5.
+pub const REVIEWS_HELD_UP: f64 = 0.3;
+
 // ---- `least_cost`.
 
 /// Of the factors on the shortage prices that are replayed. The middle one is the prior. Searched,

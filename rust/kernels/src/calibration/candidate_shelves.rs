@@ -95,9 +95,12 @@ impl<const N: usize> CandidateShelves<N> {
     }
 
     /// Gets ready for the orders of a day up to which the lines have been served.
-    pub fn start_review(&mut self, settings: &Settings, day: i32) {
+    pub fn start_day(&mut self, settings: &Settings, day: i32, is_review: bool) {
         let Self::InLanes(shelf) = self else { return };
         shelf.receive(day);
+        if !is_review {
+            return;
+        }
         let drawn = shelf.lead_times.map(|law| law.of_order_on(day.into()));
         let due = day.saturating_add(drawn.unwrap_or(settings.terms.lead_time) as i32);
         shelf.latest = shelf.pipeline.partition_point(|&(other, _)| other <= due);
@@ -116,6 +119,14 @@ impl<const N: usize> CandidateShelves<N> {
             Self::Apart(shelves) => {
                 (shelves[lane].stock(), shelves[lane].reorder_point(parameters, day))
             }
+        }
+    }
+
+    #[inline]
+    pub fn send(&mut self, lane: usize, units: i64) {
+        match self {
+            Self::InLanes(shelf) => shelf.on_hand[lane] -= units as f64,
+            Self::Apart(shelves) => shelves[lane].send(units),
         }
     }
 
@@ -191,7 +202,7 @@ mod tests {
                 let (next, orders) = (day + draw(1, 9), [draw(1, 40), draw(1, 60)]);
                 let sold = history.take_before(next);
                 let [in_lanes, apart] = both.each_mut().map(|(shelves, tallies)| {
-                    shelves.start_review(&settings, day);
+                    shelves.start_day(&settings, day, true);
                     let stocks =
                         [0, 1].map(|lane| shelves.state(lane, &Parameters::UNSTOCKED, day));
                     (0..2).for_each(|lane| shelves.order(lane, orders[lane].into(), day));

@@ -156,16 +156,20 @@ impl ItemPast<'_> {
     fn record(&self, run: Run, week: usize, outcome: WeekOutcome, table: &mut ShortageTable) {
         let Some(forecast) = self.forecasts.at(week) else { return };
         let WeekOutcome { predicted_shortfalls, demanded, short } = outcome;
-        let (group, cover) = (self.groups.of(self.item, forecast), self.policy.cover());
+        let (group, cover) = (self.groups.of(self.item, forecast), self.cover);
         let demand = if forecast.dormant { 0.0 } else { forecast.mean() };
-        table.add_predicted(week, group, demand, predicted_shortfalls, cover);
+        // A depot's forecast speaks for its shops, whose own takes no account of its running short.
+        if !self.policy.settings.shares_its_safety_stock() {
+            table.add_predicted(week, group, demand, predicted_shortfalls, cover);
+        }
         // Every shelf starts full, which hides shortages until its first order is due.
         let settled = cover + run.corrected_on.map_or(7.0, |day| (day - 7.0).max(7.0));
         let counts = f64::from(self.grid.first_day(week)) >= run.counts_from.max(settled)
             && (run.corrected_on.is_some() || forecast.source == Source::BuiltIn)
             && !self.policy.pack_outlives_shelf_life(forecast);
         if counts && demanded > 0 && week < self.grid.weeks {
-            table.add_replayed(week, group, (demanded, demand * f64::from(WEEK)), short, cover);
+            let [own, _] = self.own_forecasts.moments(week);
+            table.add_replayed(week, group, (demanded, own * f64::from(WEEK)), short, cover);
         }
     }
 }

@@ -55,7 +55,7 @@ fn record(past: &ItemPast, week: usize, tallies: Tallies<CANDIDATES>, table: &mu
     let (Tallies { demanded, short, outlay }, settings) = (tallies, policy.settings);
     // Every shelf starts full and at once, which no order could do.
     let start = f64::from(grid.first_day(forecasts.first_week));
-    let counts_from = start.max(SETTLING_DAYS) + policy.cover();
+    let counts_from = start.max(SETTLING_DAYS) + past.cover;
     // In a week that was not observed, stock costs as ever but can serve no one.
     let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
     let observed = history.calendar.observed_before(until) - history.calendar.observed_before(from);

@@ -17,7 +17,7 @@ use crate::tuning::{HIGHEST_OWN_LOG_PRICE, LEAST_REVIEWS_IN_A_BATCH, SHARE_OF_TI
 
 /// The parameters at each logarithm of a factor on the item's own shortage price.
 pub fn parameters<const N: usize>(
-    settings: &Settings,
+    (settings, terms): (&Settings, Terms),
     forecast: &Forecast,
     log_factors: [f64; N],
 ) -> [Parameters; N] {
@@ -29,14 +29,15 @@ pub fn parameters<const N: usize>(
     let own = ln(price.clamp(1e-30, 1e30) as f32).min(HIGHEST_OWN_LOG_PRICE);
     let own = own + SHARE_OF_TILT * tilt(forecast);
     let log_prices: [f32; N] = lanes(|lane| own + log_factors[lane] as f32);
-    let terms =
-        Terms { pack: Pack { moq: batch, ..settings.terms.pack }, ..settings.periodic_terms() };
+    let terms = Terms { pack: Pack { moq: batch, ..settings.terms.pack }, ..terms };
     let positions = |forecast, terms| LevelCurve::new(forecast, &terms).positions(&log_prices);
     let plain = positions(forecast, terms);
     let [before, on_arrival] = split_at_arrival(forecast, &terms);
     // Where customers wait, no sale is lost. And with no lead time, the stock on arrival is known.
     // Nor can it be projected unless the day of each delivery is known.
-    let is_dated = terms.lead_time > 0.0 && settings.lead_times().is_none();
+    let is_dated = terms.lead_time > 0.0
+        && settings.lead_times().is_none()
+        && settings.supply.echelon.is_none_or(|own| !own.is_depot && !own.is_calibrated);
     let bounds = (terms.shortage == Shortage::Lost && is_dated).then(|| {
         let ample = positions(forecast, Terms { shortage: Shortage::Backorder, ..terms });
         [ample, positions(&on_arrival, Terms { lead_time: 0.0, ..terms })]

@@ -1,6 +1,7 @@
 //! Runs calibration over a catalogue, for the weeks that end on one weekday.
 
 use super::cost_price::CostTable;
+use super::echelon::depot_forecasts;
 use super::groups::TargetGroups;
 use super::item_past::ItemPast;
 use super::item_policy::ItemPolicy;
@@ -107,15 +108,33 @@ impl<'a> CalibrationFit<'a> {
             let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
             let by_sku = batch.map_within(skus.len(), |place| {
                 let sku = skus[place];
-                Ok((self.forecaster.forecasts(sku).by_location, self.backorder_rules(sku)))
+                let own = self.forecaster.forecasts(sku);
+                let of_depots = depot_forecasts(
+                    &self.forecaster,
+                    &own,
+                    (sku, &self.settings[sales.items_of(sku)]),
+                    false,
+                );
+                Ok((own.by_location, of_depots, self.backorder_rules(sku)))
             })?;
-            let by_item =
-                by_sku.iter().flat_map(|(all, rules)| all.iter().map(move |own| (own, rules)));
+            let by_item = by_sku.iter().flat_map(|(all, of_depots, rules)| {
+                let of_depot = |location| of_depots.get(location).and_then(Option::as_ref);
+                all.iter()
+                    .enumerate()
+                    .map(move |(at, own)| (own, rules, of_depot(at).unwrap_or(own)))
+            });
             let by_item: Vec<_> = by_item.collect();
             // No stock makes up for a shelf life that is too short, so the shortages of such an
             // item must not raise the levels of others.
             let in_date = |item: &usize| self.settings[*item].share_in_date() == 1.0;
-            let taking_part: Vec<_> = items.iter().copied().filter(in_date).collect();
+            let is_fixed = |item: &usize| {
+                self.settings[*item]
+                    .supply
+                    .echelon
+                    .is_some_and(|own| own.is_depot && !own.is_calibrated)
+            };
+            let taking_part: Vec<_> =
+                items.iter().copied().filter(|item| in_date(item) && !is_fixed(item)).collect();
             for group in groups::split(&taking_part, self.settings, self.scope.objective()) {
                 batch.check()?;
                 let of = |item: usize| by_item[items.partition_point(|&other| other < item)];
@@ -124,17 +143,19 @@ impl<'a> CalibrationFit<'a> {
                 let member = |(&item, policy)| ItemPast {
                     policy,
                     history: sales.history(item),
-                    forecasts: of(item).0,
+                    forecasts: of(item).2,
+                    own_forecasts: of(item).0,
+                    cover: ItemPolicy::cover(policy),
                     closures: closures_of(self.closures, item),
                     grid,
                     item,
                     groups,
                 };
-                add(
-                    tally,
-                    &group,
-                    &group.items.iter().zip(&policies).map(member).collect::<Vec<_>>(),
-                );
+                let mut members: Vec<_> = group.items.iter().zip(&policies).map(member).collect();
+                for (depot, shops) in &group.depots {
+                    shops.iter().for_each(|&shop| members[shop].cover = policies[*depot].cover());
+                }
+                add(tally, &group, &members);
             }
             Ok(())
         })

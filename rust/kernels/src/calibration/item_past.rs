@@ -14,7 +14,11 @@ use crate::policy::parameters::Policy;
 pub struct ItemPast<'a> {
     pub policy: &'a ItemPolicy<'a>,
     pub history: History<'a>,
+    /// For a depot, those of its echelon; and those of its own sales.
     pub forecasts: &'a Forecasts,
+    pub own_forecasts: &'a Forecasts,
+    /// The days for which one purchase settles its shortages: its cover period, or its depot's.
+    pub cover: f64,
     pub closures: &'a [Range<i32>],
     pub grid: Grid,
     pub item: usize,

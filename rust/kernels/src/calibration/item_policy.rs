@@ -20,6 +20,7 @@ use crate::policy::parameters::{Expected, Parameters, Policy};
 use crate::policy::settings::Settings;
 use crate::policy::shelves::AnyShelf;
 use crate::replay::backorders::BackorderRule;
+use crate::tuning::REVIEWS_HELD_UP;
 
 /// Order quantities are tried in steps of this factor, over which their cost is flat.
 const QUANTITY_STEP: f64 = 1.2;
@@ -57,7 +58,7 @@ impl<'a> ItemPolicy<'a> {
     ) -> Self {
         let rule = LevelRule {
             scope,
-            terms: settings.periodic_terms(),
+            terms: planned_terms(settings),
             target: ServiceLevel::of_fill_rate(settings.target),
             relative_cost: settings.relative_cost,
             floor: settings.min_fill_rate,
@@ -113,14 +114,15 @@ impl<'a> ItemPolicy<'a> {
             return work(self, &forecast);
         }
         let settings = &self.settings.with_review_period(period);
-        let premium = stretch.max(1.0).ln() as f32;
-        let rule = LevelRule { terms: settings.periodic_terms(), premium, ..self.rule };
+        let premium = if self.has_target() { stretch.max(1.0).ln() as f32 } else { 0.0 };
+        let rule = LevelRule { terms: planned_terms(settings), premium, ..self.rule };
         let (exposures, weekdays) = (Vec::new(), Vec::new());
         work(&ItemPolicy { settings, rule, exposures, weekdays, ..*self }, &forecast)
     }
 
-    pub fn outlook(&self, forecast: &Forecast) -> Outlook {
+    pub fn outlook(&self, forecast: &Forecast, own_sales: [f64; 2]) -> Outlook {
         Outlook {
+            own_sales,
             demand: forecast.mean(),
             variance: forecast.variance(),
             review_period: self.settings.terms.review_period as i32,
@@ -189,7 +191,10 @@ impl<'a> ItemPolicy<'a> {
         log_prices: [f64; N],
     ) -> ([Parameters; N], [f64; N]) {
         if !self.has_target() {
-            return (cost_rule::parameters(self.settings, forecast, log_prices), [0.0; N]);
+            return (
+                cost_rule::parameters((self.settings, self.rule.terms), forecast, log_prices),
+                [0.0; N],
+            );
         }
         self.parameters_at(forecast, week, log_prices)
     }
@@ -332,4 +337,11 @@ impl<'a> ItemPolicy<'a> {
             units /= QUANTITY_STEP;
         }
     }
+}
+
+/// A shop waits longer than its lead time whenever its depot is short.
+fn planned_terms(settings: &Settings) -> Terms {
+    let terms = settings.periodic_terms();
+    let reviews = if settings.shares_its_safety_stock() { REVIEWS_HELD_UP } else { 0.0 };
+    Terms { lead_time: terms.lead_time + reviews * terms.review_period, ..terms }
 }

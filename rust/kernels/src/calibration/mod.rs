@@ -10,6 +10,7 @@ mod candidates;
 mod cost_candidates;
 mod cost_price;
 mod cost_rule;
+mod echelon;
 mod fit;
 mod groups;
 mod item_past;
@@ -21,6 +22,7 @@ mod scaling;
 mod shortages;
 mod together;
 
+pub use echelon::depot_forecasts;
 pub use fit::CalibrationFit;
 pub use groups::TargetGroups;
 pub use item_policy::{ItemPolicy, ReviewTerms};

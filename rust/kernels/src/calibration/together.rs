@@ -84,7 +84,11 @@ impl<const N: usize> Levels<N> {
     ) -> Self {
         past.policy.at_review(forecast, terms, |policy, forecast| {
             let (parameters, shortfalls) = policy.candidates(forecast, week, log_prices);
-            let prospect = prospect(policy.settings, policy.outlook(forecast), policy.objective());
+            let prospect = prospect(
+                policy.settings,
+                policy.outlook(forecast, past.own_forecasts.moments(week)),
+                policy.objective(),
+            );
             Self {
                 terms,
                 parameters,
@@ -136,28 +140,34 @@ impl<const N: usize> Member for Candidates<'_, N> {
         Some(self.review.day)
     }
 
-    fn advance_to_review(&mut self) -> Request {
+    fn advance_to(&mut self, day: i32) -> Option<Request> {
         let (policy, review) = (self.past.policy, self.review);
-        self.serve_until(review.day);
-        self.shelves.start_review(policy.settings, review.day);
-        let terms = policy.review_terms(self.week, review);
-        if terms != self.levels.terms {
-            self.levels = Levels::new(&self.past, self.week, self.forecast, terms, self.log_prices);
+        self.serve_until(day);
+        self.shelves.start_day(policy.settings, day, day == review.day);
+        if day == review.day {
+            let terms = policy.review_terms(self.week, review);
+            if terms != self.levels.terms {
+                self.levels =
+                    Levels::new(&self.past, self.week, self.forecast, terms, self.log_prices);
+            }
+            self.review = self.schedule.review(day + review.period);
         }
-        self.review = self.schedule.review(review.day + review.period);
-        Request::new(self.levels.prospect)
+        Some(Request { is_reviewed: day == review.day, ..Request::new(self.levels.prospect) })
     }
 
     #[inline]
     fn state_need(&self, candidate: usize, request: &mut Request) {
         let parameters = &self.levels.parameters[candidate];
         let (stock, reorder_point) = self.shelves.state(candidate, parameters, self.day);
-        request.set_need(stock, reorder_point, parameters);
+        request.set_state(stock, reorder_point, parameters);
         request.price = self.levels.prices.as_ref().map(|prices| prices[candidate]);
     }
 
     #[inline]
     fn order(&mut self, candidate: usize, request: &Request) {
+        if request.sent > 0 {
+            self.shelves.send(candidate, request.sent);
+        }
         if request.units > 0 {
             let settings = self.past.policy.settings;
             let joint_cost = settings.supply.joint.map_or(0.0, |(_, terms)| terms.order_cost);

@@ -32,6 +32,13 @@ struct Table<'a> {
     errors: Vec<CatalogueErrors>,
 }
 
+/// An item, and the days that it is forecast for.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    item: usize,
+    spans: &'a Spans,
+}
+
 /// The forecasts of one SKU's locations.
 pub struct SkuForecasts<'a> {
     forecaster: &'a Forecaster<'a>,
@@ -62,10 +69,10 @@ impl<'a> Forecaster<'a> {
     pub fn with_table(self, rows: &'a ItemRows<'a, TableRow>, batch: &Batch) -> Result<Self> {
         let (mut table, weeks) = (Table { rows, errors: Vec::new() }, self.grid.weeks);
         let add_bias = |sums: &mut ExactSums<4>, sku| {
-            for (item, forecasts) in self.built_in_forecasts(sku) {
-                for case in self.cases(&table, item, &forecasts).iter().flatten() {
+            for (subject, forecasts) in self.built_in_forecasts(sku, self.spans_of(sku)) {
+                for case in self.cases(&table, subject, &forecasts).iter().flatten() {
                     if let Some((week, demanded)) =
-                        self.outcome(case, self.demand.to_serve.history(item))
+                        self.outcome(case, self.demand.to_serve.history(subject.item))
                     {
                         sums.add(week, case.bias_terms(demanded));
                     }
@@ -77,8 +84,8 @@ impl<'a> Forecaster<'a> {
         table.errors = CatalogueErrors::of_bias(&sums, weeks);
 
         let add_variance = |sums: &mut ExactSums<3>, sku| {
-            for (item, mut forecasts) in self.built_in_forecasts(sku) {
-                self.correct(&table, item, &mut forecasts, |week, terms| sums.add(week, terms));
+            for (subject, mut forecasts) in self.built_in_forecasts(sku, self.spans_of(sku)) {
+                self.correct(&table, subject, &mut forecasts, |week, terms| sums.add(week, terms));
             }
         };
         let sums = batch.tally(
@@ -91,13 +98,28 @@ impl<'a> Forecaster<'a> {
     }
 
     pub fn forecasts(&'a self, sku: usize) -> SkuForecasts<'a> {
-        let of_item = |(item, mut forecasts)| {
+        self.forecasts_for(sku, self.spans_of(sku))
+    }
+
+    /// With each location forecast over the cover period of another, which `like` names.
+    pub fn forecasts_over(&'a self, sku: usize, like: &[usize]) -> SkuForecasts<'a> {
+        let spans: Vec<_> =
+            like.iter().map(|&location| self.spans_of(sku)[location].clone()).collect();
+        self.forecasts_for(sku, &spans)
+    }
+
+    fn spans_of(&self, sku: usize) -> &[Spans] {
+        &self.spans[self.demand.usual.items_of(sku)]
+    }
+
+    fn forecasts_for(&'a self, sku: usize, spans: &[Spans]) -> SkuForecasts<'a> {
+        let of_item = |(subject, mut forecasts)| {
             if let Some(table) = &self.table {
-                self.correct(table, item, &mut forecasts, |_, _| {});
+                self.correct(table, subject, &mut forecasts, |_, _| {});
             }
             forecasts
         };
-        let by_location = self.built_in_forecasts(sku).map(of_item).collect();
+        let by_location = self.built_in_forecasts(sku, spans).map(of_item).collect();
         SkuForecasts {
             forecaster: self,
             first_item: self.demand.to_serve.items_of(sku).start,
@@ -118,16 +140,20 @@ impl<'a> Forecaster<'a> {
         from: usize,
         inspect: impl FnMut(usize, &Inputs),
     ) -> Vec<Forecasts> {
-        let spans = &self.spans[self.demand.usual.items_of(sku)];
-        self.built_in.forecasts(&self.demand, (sku, spans), from, inspect)
+        self.built_in.forecasts(&self.demand, (sku, self.spans_of(sku)), from, inspect)
     }
 
     /// With the announced promotions in them.
-    fn built_in_forecasts(&self, sku: usize) -> impl Iterator<Item = (usize, Forecasts)> {
+    fn built_in_forecasts<'s>(
+        &'s self,
+        sku: usize,
+        spans: &'s [Spans],
+    ) -> impl Iterator<Item = (Subject<'s>, Forecasts)> {
         let demand = &self.demand;
         let uplifts = demand.facts.announced_from.map(|_| demand.uplifts(sku));
-        demand.usual.items_of(sku).zip(self.usual_forecasts(sku, 0, |_, _| {})).map(
-            move |(item, mut forecasts)| {
+        let usual = self.built_in.forecasts(demand, (sku, spans), 0, |_, _| {});
+        demand.usual.items_of(sku).zip(spans).zip(usual).map(
+            move |((item, spans), mut forecasts)| {
                 if demand.usual.totals.is_some() {
                     forecasts = as_known(forecasts, demand);
                 }
@@ -135,29 +161,31 @@ impl<'a> Forecaster<'a> {
                     latest.dormant |= demand.is_given_up(item);
                 }
                 if let Some(uplift) = &uplifts {
-                    let (promotions, spans) = (demand.facts.of(item).promotions, &self.spans[item]);
+                    let promotions = demand.facts.of(item).promotions;
                     promote(&mut forecasts, self.grid, promotions, |day| uplift(item, day), spans);
                 }
-                (item, forecasts)
+                (Subject { item, spans }, forecasts)
             },
         )
     }
 
     /// One for each of the item's built-in forecasts; None where the table has nothing to say.
-    fn cases(&self, table: &Table, item: usize, built_in: &Forecasts) -> Vec<Option<Case>> {
-        let mut reader = TableReader::new(table.rows.of(item));
+    fn cases(&self, table: &Table, subject: Subject, built_in: &Forecasts) -> Vec<Option<Case>> {
+        let mut reader = TableReader::new(table.rows.of(subject.item));
         let weeks = (built_in.first_week..).zip(&built_in.by_week);
-        weeks.map(|(week, &forecast)| self.case(&mut reader, item, week, forecast)).collect()
+        weeks
+            .map(|(week, &forecast)| self.case(&mut reader, subject.spans, week, forecast))
+            .collect()
     }
 
     fn case(
         &self,
         reader: &mut TableReader,
-        item: usize,
+        spans: &Spans,
         week: usize,
         built_in: Forecast,
     ) -> Option<Case> {
-        let span = self.spans[item].of_week(week);
+        let span = spans.of_week(week);
         let statement = reader.statement(self.grid.first_day(week), span)?;
         Some(Case { statement, built_in, cover: span.cover })
     }
@@ -182,12 +210,12 @@ impl<'a> Forecaster<'a> {
     fn correct(
         &self,
         table: &Table,
-        item: usize,
+        subject: Subject,
         forecasts: &mut Forecasts,
         mut record: impl FnMut(usize, [f64; 3]),
     ) {
         let (cases, history) =
-            (self.cases(table, item, forecasts), self.demand.to_serve.history(item));
+            (self.cases(table, subject, forecasts), self.demand.to_serve.history(subject.item));
         let with_outcome = |case| Some((case, self.outcome(case, history)?));
         let mut outcomes = cases.iter().flatten().filter_map(with_outcome).peekable();
         let mut errors = ItemErrors::default();
@@ -206,6 +234,10 @@ impl<'a> Forecaster<'a> {
 }
 
 impl SkuForecasts<'_> {
+    pub fn item(&self, location: usize) -> usize {
+        self.first_item + location
+    }
+
     /// A location's forecast at the start of a week, and whether it is borrowed. One that has not
     /// sold yet has the table's if there is one, and else, if it may borrow, the average of the SKU's
     /// other locations.
@@ -215,11 +247,11 @@ impl SkuForecasts<'_> {
         }
         let sold = self.by_location.iter().filter_map(|other| other.at(week).copied());
         let average = Forecast::average(&sold.collect::<Vec<_>>()).filter(|_| may_borrow);
-        let (forecaster, item) = (self.forecaster, self.first_item + location);
+        let (forecaster, item) = (self.forecaster, self.item(location));
         let from_table = forecaster.table.as_ref().and_then(|table| {
             let (mut reader, base) =
                 (TableReader::new(table.rows.of(item)), average.unwrap_or(Forecast::NOTHING));
-            let case = forecaster.case(&mut reader, item, week, base)?;
+            let case = forecaster.case(&mut reader, &forecaster.spans[item], week, base)?;
             Some((case.corrected(&table.errors[week], &ItemErrors::default()), false))
         });
         from_table.or(average.map(|forecast| (forecast, true)))

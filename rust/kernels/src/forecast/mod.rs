@@ -11,7 +11,7 @@ mod table;
 mod weekdays;
 
 pub use built_in::Inputs as NetworkInputs;
-pub use forecaster::Forecaster;
+pub use forecaster::{Forecaster, SkuForecasts};
 pub use prediction::{Forecast, Forecasts, Source, TRAITS};
 pub use spans::{Span, Spans};
 pub use table::TableRow;

@@ -93,6 +93,13 @@ pub struct Forecasts {
 }
 
 impl Forecasts {
+    /// The mean and the variance of a day's demand, as forecast at the start of a week.
+    pub fn moments(&self, week: usize) -> [f64; 2] {
+        self.at(week)
+            .filter(|own| !own.dormant)
+            .map_or([0.0; 2], |own| [own.mean(), own.variance()])
+    }
+
     pub fn at(&self, week: usize) -> Option<&Forecast> {
         self.by_week.get(week.checked_sub(self.first_week)?)
     }

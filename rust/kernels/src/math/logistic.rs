@@ -42,6 +42,23 @@ impl CensoredLogistic {
         let ratio = (-share * steps).exp_m1() / ((share - 1.0) * steps).exp_m1();
         self.location - share * width - self.scale * ratio.ln()
     }
+
+    /// The same from the share's logit, which tells shares near 0 and 1 apart. Over a narrow width the
+    /// share is the chance of exceeding its middle.
+    #[inline]
+    pub fn level_at_logit(&self, logit: f64, width: f64) -> f64 {
+        if 2.0 * width < self.scale || logit.abs() > 30.0 {
+            let before_middle = if logit > 30.0 {
+                1.0
+            } else if logit < -30.0 {
+                0.0
+            } else {
+                0.5
+            };
+            return self.location - before_middle * width - self.scale * logit;
+        }
+        self.level_saving(1.0 / (1.0 + (-logit).exp()), width)
+    }
 }
 
 #[cfg(test)]

@@ -18,7 +18,7 @@ pub struct Cuts {
     whole: bool,
     /// What each unit that is cut frees.
     frees: f64,
-    worth: f64,
+    pub worth: f64,
 }
 
 impl Cuts {
@@ -46,15 +46,37 @@ impl Cuts {
         if cuts > self.later { 0 } else { self.units - cuts * self.ioq }
     }
 
-    /// The cost per amount of the last cut that can be made.
+    /// The cost per amount of one cut, counted from 1.
+    pub fn rate_of(&self, cut: i64) -> f64 {
+        let (before, after) = (self.left(cut - 1), self.left(cut));
+        self.worth * (self.short(after) - self.short(before))
+            / (self.frees * (before - after) as f64)
+    }
+
     pub fn highest_rate(&self) -> f64 {
-        match self.steps() {
-            0 => 0.0,
-            last => {
-                (self.cost(last) - self.cost(last - 1))
-                    / (self.amount(last) - self.amount(last - 1))
-            }
+        if self.steps() == 0 { 0.0 } else { self.rate_of(self.steps()) }
+    }
+
+    /// The number of packs whose units have a chance of selling below that of this logit.
+    #[inline]
+    pub fn below_logit(&self, logit: f64) -> i64 {
+        self.above(|width| self.cover.level_at_logit(logit, width))
+    }
+
+    /// The number of packs that start above a level, which depends on a pack's units.
+    #[inline]
+    fn above(&self, level: impl Fn(f64) -> f64) -> i64 {
+        let ioq = self.ioq as f64;
+        let cuts = ((self.base + self.units as f64 - level(ioq)) / ioq).max(0.0) as i64;
+        if cuts < self.later || !self.whole {
+            return cuts.min(self.later);
         }
+        let last_goes = if self.moq == self.ioq {
+            cuts > self.later
+        } else {
+            self.base >= level(self.moq as f64)
+        };
+        self.later + i64::from(last_goes)
     }
 
     #[inline]
@@ -83,20 +105,11 @@ impl Ladder for Cuts {
 
     #[inline]
     fn steps_within(&self, rate: f64) -> i64 {
-        let (share, ioq) = (rate * self.frees / self.worth, self.ioq as f64);
+        let share = rate * self.frees / self.worth;
         if share >= 1.0 {
             return self.steps();
         }
         // Below a level of 0, every unit serves a customer who is waiting.
-        let least = self.cover.level_saving(share, ioq).max(0.0);
-        let cuts = ((self.base + self.units as f64 - least) / ioq).max(0.0) as i64;
-        if cuts < self.later || !self.whole {
-            return cuts.min(self.later);
-        }
-        let last_goes = match self.moq == self.ioq {
-            true => cuts > self.later,
-            false => self.short(0) - self.short(self.moq) <= share * self.moq as f64,
-        };
-        self.later + i64::from(last_goes)
+        self.above(|width| self.cover.level_saving(share, width).max(-share * width))
     }
 }

@@ -2,6 +2,7 @@
 
 mod budget;
 mod cuts;
+mod depot;
 mod frontier;
 pub mod group;
 pub mod joint;

@@ -14,8 +14,12 @@ pub struct StockAtReview {
 
 #[derive(Clone, Copy)]
 pub struct Request {
+    /// False where it takes part only because of its depot or its shops, and orders nothing.
+    pub is_reviewed: bool,
     pub stock: StockAtReview,
     pub reorder_point: i64,
+    /// How far above that it orders up to, where that is more than its pack takes it.
+    pub gap: i64,
     /// The shortage price: the days that it is worth holding a unit, to serve one. Only the
     /// calibrated methods have one.
     pub price: Option<f64>,
@@ -23,6 +27,8 @@ pub struct Request {
     pub needed: i64,
     /// What is ordered in the end.
     pub units: i64,
+    /// For a depot: what it sends to its shops.
+    pub sent: i64,
     /// The item's share of the one order that it is part of.
     pub share_of_order: f64,
     /// Set where the order is held back because no top-up could reach the minimum.
@@ -34,15 +40,19 @@ pub struct Request {
 #[derive(Clone, Copy)]
 pub struct Prospect {
     pub pack: Pack,
+    /// What buying a unit costs. It is 0 for what a depot sends.
     pub unit_cost: f64,
     /// What a unit in stock counts for, and a unit that is served.
     pub holding_cost: f64,
     pub worth: f64,
     /// The share of its own demand that may go short. It is 1 where it has no target of its own.
     pub allowed_shortfall: f64,
-    /// Units a day.
+    /// The mean and the variance of a day's demand; and for a depot, of its own customers' alone.
     pub demand: f64,
+    pub variance: f64,
+    pub own_sales: [f64; 2],
     pub review_period: f64,
+    pub cover_days: f64,
     /// Demand until the next review's order arrives.
     pub cover: CensoredLogistic,
     /// Demand until today's order arrives, if what goes short of it is lost.
@@ -56,7 +66,10 @@ impl Request {
     pub fn new(prospect: Prospect) -> Self {
         Self {
             stock: StockAtReview::default(),
+            is_reviewed: true,
             reorder_point: 0,
+            gap: 0,
+            sent: 0,
             price: None,
             needed: 0,
             units: 0,
@@ -64,6 +77,14 @@ impl Request {
             is_out_of_reach: false,
             prospect,
         }
+    }
+
+    /// For a policy that orders at a level: what its stock and its reorder point call for.
+    #[inline]
+    pub fn set_need(&mut self) {
+        let order =
+            self.prospect.pack.order_up_to(self.stock.position, self.reorder_point, self.gap);
+        self.needed = if self.is_reviewed { order } else { 0 };
     }
 
     pub fn value(&self) -> f64 {

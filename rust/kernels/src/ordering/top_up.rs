@@ -29,7 +29,7 @@ impl Packs {
         let later = prospect.pack.ioq as f64;
         let first = if units == 0 { prospect.pack.moq as f64 } else { later };
         let most = prospect.most_ordered.min(prospect.most_held - stock.position as f64);
-        let sells = reorder_point != DO_NOT_STOCK && prospect.demand > 0.0;
+        let sells = request.is_reviewed && reorder_point != DO_NOT_STOCK && prospect.demand > 0.0;
         let count = if sells { ((most - units as f64 - first) / later + 1.0) as i64 } else { 0 };
         let days_per_unit = if sells { prospect.demand.recip() } else { 1.0 };
         let first_due =

@@ -110,16 +110,18 @@ impl<'a> Backtest<'a> {
     }
 
     pub(super) fn planner(&self, method: Method) -> Result<Planner<'a>> {
-        let items = 0..self.inputs.sales.item_count();
-        require!(self.trace_levels.len() == items.len(), "every item must have its trace level");
-        Planner::new(self.inputs, method, false, || items.flat_map(|item| self.fit_days(item)))
+        let sales = self.inputs.sales;
+        require!(
+            self.trace_levels.len() == sales.item_count(),
+            "every item must have its trace level"
+        );
+        let days = || (0..sales.sku_count()).flat_map(|sku| self.fit_days(sku)).flatten();
+        Planner::new(self.inputs, method, false, days)
     }
 
     /// The levels of each of the SKU's items, on the days that the protocol fits them.
     pub(super) fn levels(&self, planner: &Planner, sku: usize) -> Result<Vec<Vec<Level>>> {
-        let days: Vec<_> =
-            self.inputs.sales.items_of(sku).map(|item| self.fit_days(item)).collect();
-        planner.levels(sku, &days, self.until())
+        planner.levels(sku, &self.fit_days(sku), self.until())
     }
 
     pub(super) fn test<'t>(&'t self, item: usize, levels: &'t [Level]) -> ItemTest<'t> {
@@ -132,17 +134,41 @@ impl<'a> Backtest<'a> {
         }
     }
 
-    fn fit_days(&self, item: usize) -> Vec<i32> {
+    /// For each of the SKU's items. A depot starts with the first of its shops.
+    fn fit_days(&self, sku: usize) -> Vec<Vec<i32>> {
         let Inputs { sales, settings, given_levels, .. } = self.inputs;
-        let given = given_levels.map_or(&[][..], |table| table.of(item));
-        let level_days: Vec<_> = given.iter().map(|level| level.day).collect();
+        let level_days = |item| -> Vec<_> {
+            given_levels
+                .map_or(&[][..], |table| table.of(item))
+                .iter()
+                .map(|level| level.day)
+                .collect()
+        };
         // A total is known only once its period has ended.
         let known_from =
             |&day: &i32| sales.totals.map_or(day + 1, |periods| periods.around(day).end);
-        let Some(has_sold) = sales.history(item).days.first().map(known_from) else {
-            return Vec::new();
+        let days_of = |item: usize, has_sold: Option<i32>, review_days| {
+            has_sold.map_or_else(Vec::new, |day| {
+                self.protocol.fit_days(day, review_days, &level_days(item))
+            })
         };
-        self.protocol.fit_days(has_sold, settings[item].supply.review_days, &level_days)
+        let by_own_sales = |item: usize| {
+            days_of(
+                item,
+                sales.history(item).days.first().map(known_from),
+                settings[item].supply.review_days,
+            )
+        };
+        let items = sales.items_of(sku);
+        let mut days: Vec<_> = items.clone().map(by_own_sales).collect();
+        for depot in items.clone().filter(|&item| settings[item].is_depot()) {
+            let number = |item: usize| settings[item].supply.echelon.map(|own| own.number);
+            let sellers =
+                items.clone().zip(&days).filter(|&(item, _)| number(item) == number(depot));
+            let first = sellers.filter_map(|(_, own)| own.first().copied()).min();
+            days[depot - items.start] = days_of(depot, first, 1);
+        }
+        days
     }
 }
 

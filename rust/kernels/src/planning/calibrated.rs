@@ -6,7 +6,9 @@
 
 use super::inputs::Inputs;
 use super::level::{Level, Remarks};
-use crate::calibration::{CalibrationFit, ItemPolicy, SampleSize, TargetGroups, TargetScope};
+use crate::calibration::{
+    CalibrationFit, ItemPolicy, SampleSize, TargetGroups, TargetScope, depot_forecasts,
+};
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
 use crate::forecast::{Forecast, Source};
@@ -67,6 +69,9 @@ impl<'a> Calibrated<'a> {
                 continue;
             }
             let forecasts = fit.forecaster.forecasts(sku);
+            let of_sku = (sku, &self.inputs.settings[self.inputs.sales.items_of(sku)]);
+            let of_depots =
+                depot_forecasts(&fit.forecaster, &forecasts, of_sku, self.with_expected);
             let backorder_rules = fit.backorder_rules(sku);
             for (location, item) in self.inputs.sales.items_of(sku).enumerate() {
                 let policy = fit.policy(item, &backorder_rules);
@@ -76,9 +81,12 @@ impl<'a> Calibrated<'a> {
                     let (week, review) =
                         (grid.week_of(day), self.inputs.schedule(item, day).review(day));
                     let mut blank = Level::unsold(day, review, policy.backorder_rule(week));
-                    let Some((forecast, borrowed)) =
-                        forecasts.at(location, week, settings.is_at_a_shop)
-                    else {
+                    let found = match of_depots.get(location) {
+                        Some(Some(of_echelon)) => of_echelon.at(week).map(|own| (*own, false)),
+                        _ => forecasts.at(location, week, settings.is_at_a_shop),
+                    };
+                    blank.own_sales = forecasts.by_location[location].moments(week);
+                    let Some((forecast, borrowed)) = found else {
                         levels[location].push(blank.finish(settings));
                         continue;
                     };

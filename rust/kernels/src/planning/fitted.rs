@@ -1,17 +1,19 @@
 //! The methods that take demand to stay as it was fitted: `exact`, the formulas, and the
 //! user's own levels.
 
+use super::fitted_depot::{latest_of_shops, with_shops};
 use super::inputs::Inputs;
 use super::level::{Level, Remarks};
 use super::method::LevelSource;
 use crate::conventions::Shortage;
-use crate::demand::fit::SkuFitter;
+use crate::demand::fit::{Fit, SkuFitter};
 use crate::demand::pattern::is_multimodal;
 use crate::demand::sales::Sales;
 use crate::demand::windows::own_exposure;
 use crate::ordering::schedule::Review;
 use crate::outcome::{Result, Status, unless_too_large};
-use crate::policy::parameters::Policy;
+use crate::policy::parameters::{Parameters, Policy};
+use crate::policy::settings::Settings;
 use crate::policy::stationary::StationaryModel;
 use crate::replay::backorders::BackorderRule;
 
@@ -35,25 +37,44 @@ impl Fitted<'_> {
         let mut to_come: Vec<&[i32]> = days.iter().map(Vec::as_slice).collect();
         let mut fitter = SkuFitter::new(sales, sku);
         let conditional = settings.iter().any(|item| item.terms.shortage == Shortage::Conditional);
-        let is_joint = settings.iter().any(|item| item.supply.joint.is_some());
+        let is_grouped = settings.iter().any(Settings::is_ordered_in_a_group);
+        // A depot's level rests on those of its shops.
+        let mut in_turn: Vec<_> = (0..settings.len()).collect();
+        in_turn.sort_by_key(|&location| settings[location].is_depot());
         for day in all_days {
             batch.check()?;
-            if self.source != LevelSource::Given || self.with_expected || conditional || is_joint {
+            if self.source != LevelSource::Given || self.with_expected || conditional || is_grouped
+            {
                 fitter.read_until(day);
             }
-            for (location, of_item) in levels.iter_mut().enumerate() {
+            for &location in &in_turn {
                 let [next, later @ ..] = to_come[location] else { continue };
                 if *next != day {
                     continue;
                 }
                 to_come[location] = later;
                 let item = sales.items_of(sku).start + location;
-                let mut level_at = |review| self.level(&mut fitter, location, item, (day, review));
+                let shops = latest_of_shops(&settings[location], settings, &levels);
+                let mut level_at = |review: Review| {
+                    let own = self.level(&mut fitter, location, item, (day, review))?;
+                    Ok(match &shops {
+                        None => own,
+                        Some(shops) => {
+                            let settings = &settings[location].with_review_period(review.period);
+                            with_shops(own, settings, shops, self.source == LevelSource::Given)
+                        }
+                    })
+                };
                 let fit = level_at(self.inputs.schedule(item, day).review(day))?;
                 let end = later.first().copied().unwrap_or(until);
                 let end = if settings[location].has_calendar() { end } else { day };
                 let reviews = self.inputs.reviews_between(item, day, end);
-                fit.push_with_reviews(of_item, reviews, |review| review.period, level_at)?;
+                fit.push_with_reviews(
+                    &mut levels[location],
+                    reviews,
+                    |review| review.period,
+                    level_at,
+                )?;
             }
         }
         Ok(levels)
@@ -70,7 +91,9 @@ impl Fitted<'_> {
         let given = self.inputs.given_parameters(item, day);
         let backorder_rule = BackorderRule::new(settings.terms.shortage, || fitter.sizes());
         let mut level = Level::unsold(day, review, backorder_rule);
-        let fit = fitter.fit(location).filter(|_| settings.is_at_a_shop);
+        // A depot borrows no demand from its shops, which it supplies anyway.
+        let is_own = |fit: &Fit| settings.is_at_a_shop && !(settings.is_depot() && fit.borrowed);
+        let fit = fitter.fit(location).filter(is_own);
         let exposure = (settings.policy == Policy::OrderWindow && fit.is_some())
             .then(|| own_exposure(self.sales.history(item).take_before(day), settings.spans()));
         let model = fit.as_ref().map(|fit| StationaryModel {
@@ -87,6 +110,7 @@ impl Fitted<'_> {
             level.remarks = Remarks { borrowed: model.fit.borrowed, ..level.remarks };
             let found = match self.source {
                 LevelSource::Given => Ok(given),
+                _ if settings.is_depot() => Ok(Some(Parameters::UNSTOCKED)),
                 LevelSource::Exact => model.solve().map(Some),
                 LevelSource::Formula(formula) => {
                     let is_multimodal =
@@ -105,11 +129,13 @@ impl Fitted<'_> {
         level = if self.source == LevelSource::Given {
             let status = given.map_or(Status::NoReorderPoint, |_| Status::Ok);
             Level { parameters: given, status, ..level }
+        } else if settings.is_depot() {
+            level
         } else {
             level.finish(settings)
         };
         if let (Some(model), Some(parameters), true) =
-            (&model, level.parameters, self.with_expected)
+            (&model, level.parameters, self.with_expected && !settings.is_depot())
         {
             level.expected = unless_too_large(model.evaluate(parameters))?;
         }

@@ -49,9 +49,12 @@ impl Member for GroupMember<'_> {
         Some(self.next_review)
     }
 
-    fn advance_to_review(&mut self) -> Request {
-        let day = self.next_review;
-        self.next_review = self.schedule.next(day + 1);
+    fn advance_to(&mut self, day: i32) -> Option<Request> {
+        if day < self.test.levels[0].day {
+            return None;
+        }
+        let is_reviewed = day == self.next_review;
+        self.next_review = self.schedule.next(day + 1).max(self.next_review);
         let level = self.replay.as_mut().map_or(&self.test.levels[0], |replay| {
             replay.advance_to(day, &mut self.weeks.borrow_mut());
             replay.apply_todays_level();
@@ -59,14 +62,14 @@ impl Member for GroupMember<'_> {
             replay.level
         });
         let prospect = prospect(self.test.settings, level.outlook(), self.objective);
-        Request { price: level.price, ..Request::new(prospect) }
+        Some(Request { is_reviewed, price: level.price, ..Request::new(prospect) })
     }
 
     fn state_need(&self, _: usize, request: &mut Request) {
         if let Some(replay) = &self.replay {
             let parameters = replay.parameters.unwrap_or(Parameters::UNSTOCKED);
             let reorder_point = replay.shelf.reorder_point(&parameters, replay.day());
-            request.set_need(replay.shelf.stock(), reorder_point, &parameters);
+            request.set_state(replay.shelf.stock(), reorder_point, &parameters);
         }
     }
 
@@ -74,6 +77,13 @@ impl Member for GroupMember<'_> {
         if let Some(replay) = &mut self.replay {
             replay.replayed.orders_held += i64::from(request.units < request.needed);
             replay.replayed.joint_orders += request.share_of_order;
+            if self.test.settings.is_sent_from_a_depot() {
+                let days_left = f64::from(self.test.protocol.last_day + 1 - replay.day());
+                let days = self.test.settings.terms.lead_time.min(days_left);
+                replay.replayed.transit_days += request.units as f64 * days;
+            }
+            replay.replayed.units_sent += request.sent;
+            replay.shelf.send(request.sent);
             replay.shelf.place_order(request.units, replay.day());
         }
     }

@@ -33,10 +33,14 @@ pub struct Replayed {
     pub trace: Vec<Day>,
     /// The orders of a rule that had to be rounded up to the supplier's packs.
     pub orders_rounded: i64,
-    /// The reviews at which its need was held back, to wait for a larger joint order.
+    /// The reviews at which its need was held back, to wait for a larger joint order or because its
+    /// depot was short.
     pub orders_held: i64,
     /// Its shares of the joint orders that it was part of.
     pub joint_orders: f64,
+    /// For a depot: the units that it sent to shops. For a shop: its units times their days on the way.
+    pub units_sent: i64,
+    pub transit_days: f64,
 }
 
 /// A line is large at this multiple of the item's median.
@@ -178,7 +182,9 @@ impl<'a> ItemReplay<'a> {
         let before = std::mem::replace(&mut self.ledger_before, after);
         let flows =
             Flows::new(service, after.received - before.received, after.wasted - before.wasted);
-        weeks[self.test.protocol.week_of(self.day)].add(flows);
+        // The catalogue has received what a depot sends once already.
+        let bought = if self.test.settings.is_sent_from_a_depot() { 0 } else { flows.received };
+        weeks[self.test.protocol.week_of(self.day)].add(Flows { received: bought, ..flows });
         if self.test.trace_level > TraceLevel::Weeks {
             let reorder_point = self.parameters.map(|in_force| in_force.reorder_point);
             let day = Day { day: self.day, flows, on_hand: self.shelf.on_hand(), reorder_point };

@@ -25,6 +25,8 @@ pub struct Level {
     /// The mean and the variance of demand, per day of the cover period.
     pub demand: f64,
     pub variance: f64,
+    /// For a depot: the same of its own customers alone.
+    pub own_sales: [f64; 2],
     /// As in a `Request`.
     pub price: Option<f64>,
     /// Mean demand that is both placed and due within the lead time and a review period.
@@ -63,6 +65,7 @@ impl Level {
             is_fit: true,
             review,
             variance: 0.0,
+            own_sales: [0.0; 2],
             price: None,
             parameters: Some(Parameters::UNSTOCKED),
             status: Status::NoSales,
@@ -76,7 +79,12 @@ impl Level {
     }
 
     pub fn outlook(&self) -> Outlook {
-        Outlook { demand: self.demand, variance: self.variance, review_period: self.review.period }
+        Outlook {
+            demand: self.demand,
+            variance: self.variance,
+            own_sales: self.own_sales,
+            review_period: self.review.period,
+        }
     }
 
     /// Adds to `levels` this fit, and a level for each of the `later` reviews whose terms differ from

@@ -6,6 +6,7 @@ pub mod demand_view;
 pub mod examples;
 pub mod expectation;
 mod fitted;
+mod fitted_depot;
 mod group_member;
 pub mod inputs;
 pub mod item_replay;

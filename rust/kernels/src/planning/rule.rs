@@ -46,7 +46,8 @@ pub fn backtest_rule(
     let mut members: Vec<_> = all.items.iter().map(member).collect();
     let ask = |day, members: &mut [Option<GroupMember>], round: &mut Round| {
         batch.check()?;
-        let mut asked: Vec<_> = round.members.iter().copied().zip(&mut round.requests).collect();
+        let present = round.members.iter().copied().zip(&mut round.requests);
+        let mut asked: Vec<_> = present.filter(|(_, request)| request.is_reviewed).collect();
         asked.sort_by_key(|(member, _)| all.items[*member]);
         let items: Vec<_> =
             asked.iter().map(|(member, own)| (all.items[*member], own.stock)).collect();

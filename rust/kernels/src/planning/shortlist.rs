@@ -33,7 +33,7 @@ pub fn attention(item: &Replayed, target: f64) -> (Attention, f64) {
         (Attention::FarBelowTarget, missed - allowed)
     } else if wasted > WASTE_SHARE * item.ledger.received as f64 {
         (Attention::MuchWaste, wasted)
-    } else if demanded == 0.0 && item.stock.units > 0.0 {
+    } else if demanded == 0.0 && item.units_sent == 0 && item.stock.units > 0.0 {
         (Attention::StockButNoSales, item.stock.units)
     } else {
         (Attention::Nothing, demanded)

@@ -23,15 +23,17 @@ pub struct Today<'a> {
 
 #[derive(Clone, Copy, Default)]
 pub struct Order {
-    /// What its own policy orders, what is ordered with its supplier's other items, and what is left
-    /// of that within the budget.
+    /// For a depot, that of its whole echelon.
+    pub position: i64,
+    /// What its own policy orders, what is ordered with its supplier's other items, and what the
+    /// budget or a short depot leaves of that.
     pub needed: i64,
     pub planned: i64,
     pub units: i64,
     /// No top-up could reach its supplier's minimum.
     pub is_out_of_reach: bool,
-    /// The share of the demand until the next order arrives that goes short because of the budget.
-    pub shortfall_by_budget: f64,
+    /// The share of the demand until the next order arrives that goes short because of such a cut.
+    pub shortfall_by_cut: f64,
 }
 
 /// For each item that has parameters: its order if its stock is known, and its min and max.
@@ -42,37 +44,48 @@ pub fn todays_orders<'a>(
     budget: Option<f64>,
 ) -> Vec<Option<(Option<Order>, MinMax)>> {
     let all = groups::as_one((0..settings.len()).collect(), settings, objective);
-    let (mut orders, mut round) = (vec![Order::default(); settings.len()], Round::default());
+    let (mut orders, mut round) = (vec![None; settings.len()], Round::default());
     for (member, &item) in all.items.iter().enumerate() {
         let (Today { stock, outlook, price, can_be_ordered }, settings) =
             (today(item), &settings[item]);
-        let (Some(stock), Some(parameters), true) = (stock, settings.current, can_be_ordered)
-        else {
-            continue;
-        };
+        let (Some(stock), Some(parameters)) = (stock, settings.current) else { continue };
         let request =
             Request::today(settings, parameters, stock, prospect(settings, outlook, objective));
-        if request.needed > 0 || settings.supply.joint.is_some() {
+        let needed = if can_be_ordered { request.needed } else { 0 };
+        if needed > 0 || settings.supply.joint.is_some() || settings.supply.echelon.is_some() {
             round.members.push(member);
-            round.requests.push(Request { price, ..request });
+            round.requests.push(Request { is_reviewed: can_be_ordered, needed, price, ..request });
         }
     }
+    all.link(&mut round);
+    round.pool_stock();
     all.decide(&mut round);
     let planned: Vec<_> = round.requests.iter().map(|request| request.units).collect();
     budget.into_iter().for_each(|budget| all.fit_budget(&mut round, budget));
     for ((member, request), planned) in round.members.into_iter().zip(round.requests).zip(planned) {
-        let Request { needed, units, is_out_of_reach, prospect, .. } = request;
+        let (item, Request { stock, needed, units, is_out_of_reach, prospect, .. }) =
+            (all.items[member], request);
+        let planned = if settings[item].is_sent_from_a_depot() { needed } else { planned };
         let lost =
             if units < planned { request.saving(planned) - request.saving(units) } else { 0.0 };
-        let shortfall_by_budget =
-            (lost / (prospect.demand * prospect.review_period + 1e-9)).min(1.0);
-        orders[all.items[member]] =
-            Order { needed, planned, units, is_out_of_reach, shortfall_by_budget };
+        let shortfall_by_cut = (lost / (prospect.demand * prospect.review_period + 1e-9)).min(1.0);
+        orders[item] = Some(Order {
+            position: stock.position,
+            needed,
+            planned,
+            units,
+            is_out_of_reach,
+            shortfall_by_cut,
+        });
     }
-    let of_item = |(item, (settings, order)): (usize, (&Settings, Order))| {
-        let position = today(item).stock.map(|stock| stock.at_review.position);
-        let pair = min_and_max(settings, settings.current?, position.map(|at| (at, order.units)));
-        Some((position.map(|_| order), pair))
+    let of_item = |(item, (settings, order)): (usize, (&Settings, Option<Order>))| {
+        let nothing =
+            |stock: Stock| Order { position: stock.at_review.position, ..Order::default() };
+        let order = order.or_else(|| today(item).stock.map(nothing));
+        Some((
+            order,
+            min_and_max(settings, settings.current?, order.map(|own| (own.position, own.units))),
+        ))
     };
     settings.iter().zip(orders).enumerate().map(of_item).collect()
 }

@@ -50,18 +50,33 @@ impl<'a> Clusters<'a> {
     }
 }
 
-/// For each of `count` things, the first that it is linked to. Each pair is a thing and a joint order.
-pub fn linked(count: usize, pairs: impl Iterator<Item = (usize, u32)>) -> Vec<usize> {
+/// For each of `count` things, the first that it is linked to. Each pair is a thing and what it
+/// shares with others.
+pub fn linked<Shared: Ord>(
+    count: usize,
+    pairs: impl Iterator<Item = (usize, Shared)>,
+) -> Vec<usize> {
     let mut firsts = BTreeMap::new();
-    components(count, pairs.map(|(thing, joint)| (thing, *firsts.entry(joint).or_insert(thing))))
+    components(count, pairs.map(|(thing, shared)| (thing, *firsts.entry(shared).or_insert(thing))))
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Link {
+    Joint(u32),
+    Echelon(u32),
 }
 
 /// The smallest groups that these items can be decided in.
 pub fn split(items: &[usize], settings: &[Settings], objective: Objective) -> Vec<Group> {
-    let joints =
-        items.iter().enumerate().filter_map(|(at, &item)| Some((at, joint(&settings[item])?)));
+    let links = items.iter().enumerate().flat_map(|(place, &item)| {
+        let echelon = settings[item].supply.echelon.map(|own| Link::Echelon(own.number));
+        [joint(&settings[item]).map(Link::Joint), echelon]
+            .into_iter()
+            .flatten()
+            .map(move |link| (place, link))
+    });
     let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    for (&item, first) in items.iter().zip(linked(items.len(), joints)) {
+    for (&item, first) in items.iter().zip(linked(items.len(), links)) {
         groups.entry(first).or_default().push(item);
     }
     groups.into_values().map(|items| as_one(items, settings, objective)).collect()
@@ -78,7 +93,17 @@ pub fn as_one(mut items: Vec<usize>, settings: &[Settings], objective: Objective
         }
         start += together.len();
     }
-    Group { items, joints }
+    let mut echelons: BTreeMap<u32, (Option<usize>, Vec<usize>)> = BTreeMap::new();
+    for (member, &item) in items.iter().enumerate() {
+        match settings[item].supply.echelon {
+            Some(own) if own.is_depot => echelons.entry(own.number).or_default().0 = Some(member),
+            Some(own) => echelons.entry(own.number).or_default().1.push(member),
+            None => {}
+        }
+    }
+    let depots =
+        echelons.into_values().filter_map(|(depot, shops)| Some((depot?, shops))).collect();
+    Group { items, joints, depots }
 }
 
 fn joint(settings: &Settings) -> Option<u32> {

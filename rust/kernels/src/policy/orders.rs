@@ -24,6 +24,8 @@ pub struct Outlook {
     /// Per day of the cover period.
     pub demand: f64,
     pub variance: f64,
+    /// For a depot: the same of its own customers alone.
+    pub own_sales: [f64; 2],
     /// The days until the next review.
     pub review_period: i32,
 }
@@ -38,7 +40,7 @@ pub struct Stock<'a> {
 }
 
 pub fn prospect(settings: &Settings, outlook: Outlook, objective: Objective) -> Prospect {
-    let Outlook { demand, variance, review_period } = outlook;
+    let Outlook { demand, variance, own_sales, review_period } = outlook;
     let terms = settings.with_review_period(review_period).periodic_terms();
     let of_lead_time = (demand * terms.lead_time_sd).powi(2);
     let law = |days| CensoredLogistic::from_moments(demand * days, variance * days + of_lead_time);
@@ -55,11 +57,14 @@ pub fn prospect(settings: &Settings, outlook: Outlook, objective: Objective) -> 
     let life = settings.shelf_life.min(LONGEST_TOP_UP);
     Prospect {
         pack: terms.pack,
-        unit_cost: settings.supply.unit_cost,
+        unit_cost: if settings.is_sent_from_a_depot() { 0.0 } else { settings.supply.unit_cost },
         holding_cost,
         worth,
         allowed_shortfall,
         demand,
+        variance,
+        own_sales,
+        cover_days: terms.cover(),
         review_period: terms.review_period,
         cover: law(terms.cover()),
         losable: (terms.shortage == Shortage::Lost).then(|| law(terms.lead_time)),
@@ -71,10 +76,9 @@ pub fn prospect(settings: &Settings, outlook: Outlook, objective: Objective) -> 
 impl Request {
     /// For a policy that `orders_at_a_level`, at the reorder point that its parameters give today.
     #[inline]
-    pub fn set_need(&mut self, stock: StockAtReview, reorder_point: i64, parameters: &Parameters) {
-        (self.stock, self.reorder_point) = (stock, reorder_point);
-        self.needed =
-            self.prospect.pack.order_up_to(stock.position, reorder_point, parameters.quantity);
+    pub fn set_state(&mut self, stock: StockAtReview, reorder_point: i64, parameters: &Parameters) {
+        (self.stock, self.reorder_point, self.gap) = (stock, reorder_point, parameters.quantity);
+        self.set_need();
     }
 
     /// The request of any policy on the day of a plan.
@@ -90,7 +94,7 @@ impl Request {
             rule.reorder_point(position - on_order, due, settings.terms.lead_time)
         });
         let mut request = Self::new(prospect);
-        request.set_need(stock.at_review, reorder_point, &parameters);
+        request.set_state(stock.at_review, reorder_point, &parameters);
         match settings.policy {
             Policy::Reorder | Policy::OrderUpTo => {}
             Policy::OrderWindow => {

@@ -72,11 +72,10 @@ impl Settings {
             "review_period must be whole days, and like lead_time at most {}",
             limits::DAYS
         );
-        let is_own =
-            self.supply.joint.is_none() && !self.has_calendar() && lead_time.fract() == 0.0;
+        let is_own = !self.is_ordered_in_a_group() && lead_time.fract() == 0.0;
         require!(
             is_own || self.orders_at_a_level(),
-            "this policy takes no supplier's terms, and whole days of lead time"
+            "this policy takes no depot or supplier's terms, and whole days of lead time"
         );
         for units in [self.insurance.min_safety_stock, self.insurance.fixed_safety_stock]
             .into_iter()
@@ -110,11 +109,24 @@ impl Settings {
 
     /// Its orders depend on other items, or on its supplier's calendar.
     pub fn is_ordered_in_a_group(&self) -> bool {
-        self.supply.joint.is_some() || self.has_calendar()
+        self.supply.joint.is_some() || self.supply.echelon.is_some() || self.has_calendar()
+    }
+
+    pub fn is_depot(&self) -> bool {
+        self.supply.echelon.is_some_and(|echelon| echelon.is_depot)
+    }
+
+    pub fn is_sent_from_a_depot(&self) -> bool {
+        self.supply.echelon.is_some_and(|echelon| !echelon.is_depot)
+    }
+
+    /// It is a shop whose level allows for its depot being short.
+    pub fn shares_its_safety_stock(&self) -> bool {
+        self.supply.echelon.is_some_and(|echelon| !echelon.is_depot && echelon.is_calibrated)
     }
 
     pub fn is_reviewed_within_weeks(&self) -> bool {
-        self.orders_at_a_level() && self.terms.review_period < f64::from(WEEK)
+        self.orders_at_a_level() && !self.is_depot() && self.terms.review_period < f64::from(WEEK)
     }
 
     /// Unless the supplier has order days, one review falls on the day `anchor`.
@@ -181,7 +193,10 @@ impl Settings {
     pub fn periodic_terms(&self) -> Terms {
         let (review_period, lead_time) = match self.policy {
             Policy::Reorder | Policy::OrderUpTo | Policy::OrderWindow => {
-                return Terms { lead_time_sd: self.felt_lead_time_sd(), ..self.terms };
+                let onward = self.supply.echelon.map_or(0.0, |echelon| echelon.onward_days);
+                let (lead_time, lead_time_sd) =
+                    (self.terms.lead_time + onward, self.felt_lead_time_sd());
+                return Terms { lead_time, lead_time_sd, ..self.terms };
             }
             // Each batch expires before the next can arrive, so it must cover just its own life.
             Policy::Perishable if self.share_in_date() < 1.0 => (self.shelf_life, 0.0),
@@ -243,6 +258,7 @@ impl Settings {
                 weekdays: None,
                 has_closures: false,
                 joint: None,
+                echelon: None,
                 unit_cost: 0.0,
                 orders_overtake: true,
             },

@@ -8,7 +8,7 @@ use crate::models::perishable::shelf::{PerishableShelf, Rules};
 use crate::models::reorder::shelf::ReorderShelf;
 use crate::ordering::request::StockAtReview;
 use crate::replay::backorders::BackorderRule;
-use crate::replay::expiring::Expiring;
+use crate::replay::expiring::{Discards, Expiring};
 use crate::replay::{self, Line, Observer, Service, Shelf, StockLedger};
 
 pub enum AnyShelf {
@@ -97,6 +97,13 @@ impl AnyShelf {
             && units > 0
         {
             shelf.place_order(units, f64::from(day));
+        }
+    }
+
+    /// For a shelf `without_reviews`: takes out stock that is sent to shops, the oldest first.
+    pub fn send(&mut self, units: i64) {
+        if let Self::Reorder(shelf) | Self::ExpiringReorder(Expiring { shelf, .. }) = self {
+            shelf.discard(units);
         }
     }
 

@@ -15,10 +15,23 @@ pub struct Supply {
     pub has_closures: bool,
     /// The number of the joint order that it is part of, and that order's terms.
     pub joint: Option<(u32, JointTerms)>,
+    pub echelon: Option<Echelon>,
     /// 0 if unknown.
     pub unit_cost: f64,
     /// Whether an order can arrive before one that was placed earlier.
     pub orders_overtake: bool,
+}
+
+/// An item's part among a depot and the shops that it supplies with one SKU.
+#[derive(Clone, Copy)]
+pub struct Echelon {
+    /// The same for all of them.
+    pub number: u32,
+    pub is_depot: bool,
+    /// For the depot: the days from a delivery until its shops can sell it.
+    pub onward_days: f64,
+    /// False where the user has fixed the depot's level. It is then taken to be ample.
+    pub is_calibrated: bool,
 }
 
 /// Each item's closures, in the order of their starts.

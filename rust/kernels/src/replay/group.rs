@@ -14,13 +14,14 @@ pub trait Member {
     /// The day of its first review that has not been held. None if there is no more.
     fn next_review(&self) -> Option<i32>;
 
-    /// Serves the customers before that day, and takes in the deliveries due by then.
-    fn advance_to_review(&mut self) -> Request;
+    /// Serves the customers before `day`, and takes in the deliveries due by then. None if it has not
+    /// started yet. The day is that of its next review, or an earlier one.
+    fn advance_to(&mut self, day: i32) -> Option<Request>;
 
     /// Fills in the stock, the level and the need of one candidate.
     fn state_need(&self, candidate: usize, request: &mut Request);
 
-    /// Places a candidate's order at the review that it has been advanced to. It may be for nothing.
+    /// Places a candidate's order, and sends what it sends, on the day that it has been advanced to.
     fn order(&mut self, candidate: usize, request: &Request);
 }
 
@@ -39,15 +40,22 @@ pub fn run<M: Member, E>(
         round.members.clear();
         round.requests.clear();
         for (place, member) in members.iter_mut().enumerate() {
-            if let Some(member) = member.as_mut().filter(|one| one.next_review() == Some(day)) {
+            // A depot and its shops depend on each other's stock, whichever of them is reviewed.
+            let takes_part =
+                |one: &&mut M| !group.depots.is_empty() || one.next_review() == Some(day);
+            if let Some(request) =
+                member.as_mut().filter(takes_part).and_then(|one| one.advance_to(day))
+            {
                 round.members.push(place);
-                round.requests.push(member.advance_to_review());
+                round.requests.push(request);
             }
         }
+        group.link(round);
         for candidate in 0..candidates {
             for (&place, request) in round.members.iter().zip(&mut round.requests) {
                 members[place].iter().for_each(|member| member.state_need(candidate, request));
             }
+            round.pool_stock();
             amend(day, members, round)?;
             group.decide(round);
             for (&place, request) in round.members.iter().zip(&round.requests) {
