@@ -105,9 +105,13 @@ pub const LOW_LOG_PRICE: f64 = 3.5;
 
 /// Of shops' forecast errors, and the number of cover periods that this counts for. Set.
 pub const PRIOR_CORRELATION: (f64, f64) = (0.25, 2.0);
-/// The review periods that a shop adds to its lead time, for its depot being short. Searched on
-/// Walmart, VN2, vending and simulated shops, whose stock moves by 7% or less from 0.15 to 0.5.
-pub const REVIEWS_HELD_UP: f64 = 0.3;
+// These three were searched together, on Walmart, VN2, vending and simulated shops behind a depot.
+/// The review periods that a shop adds to its lead time, for its depot being short.
+pub const REVIEWS_HELD_UP: f64 = 0.2;
+/// The share of its echelon's variance that a depot plans for, and what it adds to the price. The
+/// level rule learnt the long tails of single items, and a sum of them has a shorter one.
+pub const DEPOT_VARIANCE: f64 = 0.5;
+pub const DEPOT_PREMIUM: f32 = 0.3;
 
 // ---- `least_cost`.
 

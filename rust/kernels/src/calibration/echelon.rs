@@ -8,7 +8,7 @@ use crate::demand::calendar::WEEK;
 use crate::forecast::{Forecast, Forecaster, Forecasts, SkuForecasts};
 use crate::math::smoothing::{decay, shrunk};
 use crate::policy::settings::Settings;
-use crate::tuning::{CATALOGUE_HALF_LIFE, PRIOR_CORRELATION};
+use crate::tuning::{CATALOGUE_HALF_LIFE, DEPOT_VARIANCE, PRIOR_CORRELATION};
 
 /// For each of a SKU's locations: the echelon's forecasts if it is a depot. `settings` are by
 /// location. A plan also buys for the shops that have not sold yet, which a back-test does not replay.
@@ -79,7 +79,7 @@ fn combined(parts: &[Part], depot: &Settings, correlation: f64) -> Option<Foreca
         std::array::from_fn(|order| sum(&|part| part.ahead.rate * part.ahead.sizes[order]) / rate);
     Some(Forecast {
         rate,
-        dispersion: 1.0 + (variance / rate - sizes[1]) / (sizes[0] * sizes[0]),
+        dispersion: 1.0 + (DEPOT_VARIANCE * variance / rate - sizes[1]) / (sizes[0] * sizes[0]),
         sizes,
         traits: std::array::from_fn(|place| weighed(&|one| one.traits[place].into()) as f32),
         trust_in_traits: weighed(&|one| one.trust_in_traits.into()) as f32,

@@ -20,7 +20,7 @@ use crate::policy::parameters::{Expected, Parameters, Policy};
 use crate::policy::settings::Settings;
 use crate::policy::shelves::AnyShelf;
 use crate::replay::backorders::BackorderRule;
-use crate::tuning::REVIEWS_HELD_UP;
+use crate::tuning::{DEPOT_PREMIUM, REVIEWS_HELD_UP};
 
 /// Order quantities are tried in steps of this factor, over which their cost is flat.
 const QUANTITY_STEP: f64 = 1.2;
@@ -62,7 +62,7 @@ impl<'a> ItemPolicy<'a> {
             target: ServiceLevel::of_fill_rate(settings.target),
             relative_cost: settings.relative_cost,
             floor: settings.min_fill_rate,
-            premium: 0.0,
+            premium: if settings.is_depot() { DEPOT_PREMIUM } else { 0.0 },
         };
         Self {
             settings,
@@ -114,7 +114,8 @@ impl<'a> ItemPolicy<'a> {
             return work(self, &forecast);
         }
         let settings = &self.settings.with_review_period(period);
-        let premium = if self.has_target() { stretch.max(1.0).ln() as f32 } else { 0.0 };
+        let premium =
+            self.rule.premium + if self.has_target() { stretch.max(1.0).ln() as f32 } else { 0.0 };
         let rule = LevelRule { terms: planned_terms(settings), premium, ..self.rule };
         let (exposures, weekdays) = (Vec::new(), Vec::new());
         work(&ItemPolicy { settings, rule, exposures, weekdays, ..*self }, &forecast)

@@ -21,20 +21,18 @@ pub struct Echelon<'a> {
 impl Echelon<'_> {
     /// Puts the position of the whole echelon in place of the depot's own, and orders on that.
     ///
-    /// Stock does not come back from a shop. So what a shop could not sell before the depot's next
-    /// order arrives, even at twice its forecast, is no cover for the others.
+    /// Stock does not come back from a shop, so its glut is no cover for the others. One that is above
+    /// its own level counts with no more than its share of the depot's.
     pub fn pool_stock(&self, requests: &mut [Request]) {
-        let days = requests[self.depot].prospect.cover_days;
+        let depot = &requests[self.depot];
+        let of_shops: f64 = self.shops.iter().map(|&shop| requests[shop].prospect.demand).sum();
+        let days = (depot.reorder_point + 1) as f64 / (of_shops + depot.prospect.own_sales[0]);
         let usable = |shop: &Request| {
-            let (position, Prospect { pack, demand, variance, .. }) =
-                (shop.stock.position, shop.prospect);
-            let top = shop.reorder_point.max(0) + pack.reach().max(shop.gap);
-            if position <= top {
-                return position;
+            let top = shop.reorder_point.max(0) + shop.prospect.pack.reach().max(shop.gap);
+            match shop.stock.position {
+                position if position <= top || !days.is_finite() => position,
+                position => position.min(top.max((shop.prospect.demand * days).ceil() as i64)),
             }
-            position.min(
-                top.saturating_add((2.0 * demand * days + 3.0 * (variance * days).sqrt()) as i64),
-            )
         };
         let at_shops: i64 = self.shops.iter().map(|&shop| usable(&requests[shop])).sum();
         let depot = &mut requests[self.depot];

@@ -47,12 +47,11 @@ pub struct Prospect {
     pub worth: f64,
     /// The share of its own demand that may go short. It is 1 where it has no target of its own.
     pub allowed_shortfall: f64,
-    /// The mean and the variance of a day's demand; and for a depot, of its own customers' alone.
+    /// Units a day.
     pub demand: f64,
-    pub variance: f64,
+    /// For a depot: the mean and the variance of what its own customers buy in a day.
     pub own_sales: [f64; 2],
     pub review_period: f64,
-    pub cover_days: f64,
     /// Demand until the next review's order arrives.
     pub cover: CensoredLogistic,
     /// Demand until today's order arrives, if what goes short of it is lost.
