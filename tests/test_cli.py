@@ -1,5 +1,7 @@
 import io
 import os
+import re
+import shutil
 import subprocess
 import sys
 import time
@@ -22,15 +24,33 @@ def table(text):
     return pl.read_csv(io.StringIO(text), schema_overrides={"sku": pl.String})
 
 
-def test_the_demo_is_seeded_and_its_inputs_can_be_used_again(cli, tmp_path):
-    summary = table(cli("demo").stdout)
-    assert cli("demo").stdout == cli("demo", "--output", "again").stdout
-    assert {"standard", "current"} < set(summary["method"])
-    classes = pl.read_csv(tmp_path / "invcore-demo/classification.csv")
+def test_the_demo_is_seeded_and_its_commands_give_its_results(cli, tmp_path):
+    story, folder = cli("demo").stdout, tmp_path / "invcore-demo"
+    assert re.findall(r"Here is .*", story) == [
+        "Here is a retailer",
+        "Here is today's order",
+        "Here is the proof",
+    ]
+    assert re.search(r"\d% less money in stock", " ".join(story.split()))
+    assert not re.search(r"\.\d{3}", story)
+    classes = pl.read_csv(folder / "classification.csv")
     patterns = dict(classes.select("sku", "pattern").rows())
     assert (patterns["MUG-01"], patterns["KETTLE-01"]) == ("multimodal", "unimodal")
-    planned = cli("plan", "invcore-demo/sales.csv", "--items", "invcore-demo/items.csv").stdout
-    assert planned == (tmp_path / "invcore-demo/plan.csv").read_text()
+    cli("demo", "--output", ".again")
+    assert (tmp_path / ".again/plan.csv").read_text() == (folder / "plan.csv").read_text()
+    for name in ("sales.csv", "items.csv", "suppliers.csv"):
+        shutil.copy(folder / name, tmp_path)
+    cli(*re.search(r"\$ invcore (.*?)\n\n", story, re.DOTALL)[1].replace("\\", "").split())
+    for name in ("plan.csv", "purchase_orders.csv"):
+        assert (tmp_path / name).read_text() == (folder / name).read_text()
+
+
+def test_help_gives_the_everyday_options_first(cli):
+    shown = re.findall(r"^\S (--[a-z-]+)", cli("plan", "--help").stdout, re.MULTILINE)
+    assert {"--fill-rate", "--items", "--lead-time", "--output"} < set(
+        shown[: shown.index("--help")]
+    )
+    assert shown.index("--help") < 15 < len(shown)
 
 
 def test_the_demo_spares_a_users_own_files(cli, sales):
@@ -142,7 +162,7 @@ def test_progress_shows_once_a_call_has_run_for_a_while(capsys, monkeypatch):
         later = time.monotonic() + 2
         monkeypatch.setattr(time, "monotonic", lambda: later)
         report(1500, 4000)
-    assert capsys.readouterr().err == "exact: 1,500 of 4,000 SKUs\n"
+    assert capsys.readouterr().err == "exact: 38% done\n"
 
 
 def test_the_thesis_methods_fall_far_short_on_real_sales(cli, real_data):

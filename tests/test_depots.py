@@ -229,6 +229,37 @@ def test_a_depot_that_sells_keeps_some_for_its_own_customers():
     assert 0 < plan.filter(source="depot")["order_now"].sum() < 120
 
 
+def test_a_workbook_keeps_transfers_apart_from_purchases(cli, tmp_path):
+    sales = chain(skus=1)
+    tables = {"sales": sales, "items": stocked(sales, 60), "locations": one_depot(sales, 14, 2)}
+    for name, table in tables.items():
+        table.write_csv(tmp_path / f"{name}.csv")
+    cli("plan", "sales.csv", "--items=items.csv", "--locations=locations.csv", "--output=plan.xlsx")
+    sheets = pl.read_excel(tmp_path / "plan.xlsx", sheet_name=["Orders", "Transfers"])
+    assert sheets["Orders"]["location"].to_list() == ["depot"]
+    assert (set(sheets["Transfers"]["source"]), sheets["Transfers"]["order_now"].sum()) == (
+        {"depot"},
+        60,
+    )
+
+
+def test_a_place_that_never_sells_and_supplies_nobody_orders_nothing():
+    sales = chain(skus=1)
+    items = stocked(sales, 60)
+    items = pl.concat([items, items.head(1).with_columns(location=pl.lit("returns"), on_hand=0)])
+    plan = invcore.plan(sales, items, locations=one_depot(sales, 14, 2))
+    assert plan.filter(location="returns")["order_now"].to_list() == [0]
+
+
+def test_shops_are_still_replayed_where_their_depot_has_no_level(notes):
+    sales = chain(skus=1)
+    items = stocked(sales, 0, reorder_point=pl.when(~IS_DEPOT).then(30))
+    found = invcore.backtest(sales, items, methods="current", locations=one_depot(sales, 14, 2))
+    alone = invcore.backtest(sales, items.filter(~IS_DEPOT), methods="current", lead_time=2)
+    assert found.summary["units_served"].equals(alone.summary["units_served"])
+    assert "as if it were never short" in notes()
+
+
 def test_a_depot_with_no_stock_given_is_pointed_out(notes):
     sales = chain(skus=1)
     plan = invcore.plan(sales, stocked(sales, None), locations=one_depot(sales, 14, 2))

@@ -69,6 +69,14 @@ def test_an_empty_shelf_is_topped_up_with_what_is_needed_soonest(method):
     assert "bought early, towards its supplier's minimum" in row_of(plan, "B")["note"]
 
 
+def test_the_expected_stock_counts_the_weeks_that_a_minimum_lasts():
+    sales, items = supplied(days=364)
+    options = {"suppliers": terms(min_order_value=1500)}
+    replayed = invcore.backtest(sales, items, **options).summary["mean_stock"][0]
+    expected = invcore.plan(sales, items, **options)["mean_stock"].sum()
+    assert expected == pytest.approx(replayed, rel=0.25)
+
+
 def test_a_small_need_waits(notes):
     plan = three([34, 60, 60])
     assert plan["order_now", "order_needed", "order_reason"].row(0) == (0, 1, "waits")

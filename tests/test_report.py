@@ -12,6 +12,8 @@ import numpy as np
 import polars as pl
 import pytest
 from builders import MUG, drawn_sales, on_day, sales_of, shop, steady
+from depot_cases import chain
+from depots import one_depot
 from invcore import network, perishable
 from selenium import webdriver
 from selenium.webdriver.common.by import By
@@ -120,6 +122,28 @@ def test_items_can_be_sorted_and_paged_and_those_in_trouble_come_first(visit, te
     assert column(page, "Demand") == demand[:20]
     page.find_element(By.ID, "next").click()
     assert column(page, "Demand") == demand[20:40]
+
+
+def test_a_plan_shows_purchase_orders_transfers_and_an_item_at_all_its_places(visit, tmp_path):
+    sales = chain(skus=2)
+    keys = sales["sku", "location"].unique()
+    depot = keys.select("sku", location=pl.lit("depot"), on_hand=50).unique()
+    items = pl.concat([keys.with_columns(on_hand=0), depot]).with_columns(
+        unit_cost=2.0, supplier=pl.lit(HOSTILE)
+    )
+    path, options = tmp_path / "plan.html", {"locations": one_depot(sales, 14, 2)}
+    plan, page = invcore.plan(sales, items, report=path, **options), visit(path)
+    bought, sent = plan.filter(location="depot"), plan.filter(source="depot")
+    assert text(page, "h1").startswith(f"Buy {bought['order_now'].sum():,} units of 2 items")
+    assert f"{sent['order_now'].sum()}\nunits to send" in text(page, ".cards")
+    assert text(page, "#rationed h2")
+    page.find_element(By.CSS_SELECTOR, "#purchase-orders summary").click()
+    assert text(page, "#purchase-orders summary").startswith(f"{HOSTILE} to depot: 2 lines")
+    assert f"0000 {bought['order_now'][0]} " in text(page, "#purchase-orders table")
+    cells = page.find_elements(By.CSS_SELECTOR, "#places td:first-child")
+    assert [cell.text for cell in cells] == ["depot", "shop 0", "shop 1", "shop 2"]
+    cells[0].click()
+    WebDriverWait(page, 10).until(lambda _: text(page, "#item-name").endswith("at depot"))
 
 
 def test_a_search_finds_a_sku_named_script_and_shows_it_as_text(visit, tested):

@@ -55,7 +55,13 @@ def _decisions(job: Job, plan: Plan) -> Decisions:
         forecast=pl.when(pl.col("sold").is_null()).then(planned).otherwise(earlier)
     )
     in_order = items.to_frame().cast(weeks["item"].dtype)
-    return Decisions(plan.today, rows, in_order.join(weeks, on="item", maintain_order="left_right"))
+    # A depot's forecast is that of its shops, whose own charts show what it rests on.
+    weeks = weeks.filter(pl.lit(job.settings["is_depot"]).gather(pl.col("item")) == 0)
+    weeks = in_order.join(weeks, on="item", maintain_order="left_right")
+    orders = plan.purchase_orders if job.gives("supplier") else None
+    return Decisions(
+        plan.today, rows, weeks, None if orders is None else (orders.summary, orders.lines)
+    )
 
 
 def _evidence(comparison: Comparison) -> Evidence:

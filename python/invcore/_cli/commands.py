@@ -16,6 +16,7 @@ from invcore._cli.options import (
     forecast_reading_options,
     named_files,
     option,
+    own_parts,
     policy_options,
     purchase_options,
     reading_options,
@@ -64,10 +65,10 @@ Methods = Annotated[
 ]
 OwnLevels = Annotated[
     list[str] | None,
-    Option(
-        metavar="NAME=FILE",
-        help="Your own levels, as a method of that name: sku, location, date, reorder_point. "
+    own_parts(
+        "Your own levels, as a method of that name: sku, location, date, reorder_point. "
         "Each holds from its date until the next.",
+        "NAME=FILE",
     ),
 ]
 OpenOrders = Annotated[

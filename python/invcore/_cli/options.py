@@ -56,29 +56,39 @@ Report = Annotated[
     str | None, option("Also write a page with charts, which opens offline.", "FILE.html")
 ]
 
-_policy = partial(option, panel="Policy")
-_suppliers = partial(option, panel="Suppliers and depots")
-_demand = partial(option, panel="Demand")
-_reading = partial(option, panel="Reading files")
-_running = partial(option, panel="Running")
+#: In the order of `--help`. The everyday options have no panel, and so come first.
+_PANELS = (
+    None,
+    "Suppliers and depots",
+    "Demand",
+    "Your own forecasts and levels",
+    "Policies and customers",
+    "Costs",
+    "Floors and insurance stock",
+    "Reading files",
+    "Running",
+)
+_everyday, _suppliers, _demand, own_parts, _policy, _costs, _floors, _reading, _running = (
+    partial(option, panel=panel) for panel in _PANELS
+)
 
 
 def supply_options(
     items: Annotated[
         str | None,
-        _policy(
+        _everyday(
             "A row per sku, or sku and location. Columns may be any option here (lead_time, moq, "
             "target_fill_rate ...), unit_cost, on_hand, on_order, backorders and reorder_point. "
             "A filled cell beats the option.",
             "FILE",
         ),
     ] = None,
-    review_period: Annotated[int, _policy("Days between chances to order.", "DAYS")] = 7,
-    lead_time: Annotated[float, _policy("Days from ordering to serving customers.", "DAYS")] = 7,
-    moq: Annotated[int, _policy("Minimum order quantity.", "UNITS")] = 1,
-    ioq: Annotated[int, _policy("The step by which an order can grow beyond that.", "UNITS")] = 1,
+    review_period: Annotated[int, _everyday("Days between chances to order.", "DAYS")] = 7,
+    lead_time: Annotated[float, _everyday("Days from ordering to serving customers.", "DAYS")] = 7,
+    moq: Annotated[int, _everyday("Minimum order quantity.", "UNITS")] = 1,
+    ioq: Annotated[int, _everyday("The step by which an order can grow beyond that.", "UNITS")] = 1,
     lead_time_sd: Annotated[
-        float | None, _policy("The lead time's standard deviation.", "DAYS")
+        float | None, _suppliers("The lead time's standard deviation.", "DAYS")
     ] = None,
 ) -> None: ...
 
@@ -146,31 +156,31 @@ def policy_options(
     shelf_life: Annotated[
         int | None, _policy("Days for which a delivery can be sold.", "DAYS")
     ] = None,
-    order_cost: Annotated[float | None, _policy("The cost of placing an order.", "AMOUNT")] = None,
+    order_cost: Annotated[float | None, _costs("The cost of placing an order.", "AMOUNT")] = None,
     holding_cost: Annotated[
-        float | None, _policy("The cost of holding a unit for a day.", "AMOUNT")
+        float | None, _costs("The cost of holding a unit for a day.", "AMOUNT")
     ] = None,
     shortage_cost: Annotated[
-        float | None, _policy("The cost of a unit that is not served at once.", "AMOUNT")
+        float | None, _costs("The cost of a unit that is not served at once.", "AMOUNT")
     ] = None,
     waste_cost: Annotated[
-        float | None, _policy("The cost of a unit thrown away; by default its unit_cost.", "AMOUNT")
+        float | None, _costs("The cost of a unit thrown away; by default its unit_cost.", "AMOUNT")
     ] = None,
     min_fill_rate: Annotated[
-        float | None, _policy("For pooled: the least fill rate of any item.", "SHARE")
+        float | None, _floors("For pooled: the least fill rate of any item.", "SHARE")
     ] = None,
     min_safety_stock: Annotated[
-        float | None, _policy("Insurance: a floor on safety stock.", "UNITS")
+        float | None, _floors("Insurance: a floor on safety stock.", "UNITS")
     ] = None,
     fixed_safety_stock: Annotated[
-        float | None, _policy("Insurance: this safety stock, whatever the method says.", "UNITS")
+        float | None, _floors("Insurance: this safety stock, whatever the method says.", "UNITS")
     ] = None,
     fixed_reorder_point: Annotated[
-        int | None, _policy("Insurance: this reorder point, whatever the method says.", "UNITS")
+        int | None, _floors("Insurance: this reorder point, whatever the method says.", "UNITS")
     ] = None,
     exclude: Annotated[
         str | None,
-        _policy(
+        _demand(
             "Periods to leave out of fitting: start, end, and optionally sku and location.", "FILE"
         ),
     ] = None,
@@ -208,7 +218,7 @@ def demand_options(
 def forecast_options(
     forecasts: Annotated[
         list[str] | None,
-        _policy(
+        own_parts(
             "Your own forecasts, for auto, pooled and least_cost: sku, location, cutoff, date, "
             "forecast and perhaps sd, or as statsforecast writes them. Past cutoffs calibrate "
             "them. Repeatable.",
@@ -221,11 +231,11 @@ def forecast_options(
 def forecast_reading_options(
     interval: Annotated[
         float | None,
-        _reading("The share that a forecast's interval holds, unless its name says.", "SHARE"),
+        own_parts("The share that a forecast's interval holds, unless its name says.", "SHARE"),
     ] = None,
     period_ends: Annotated[
         bool,
-        _reading(
+        own_parts(
             "A forecast's date is the last day of its period, not the first.", None, "--period-ends"
         ),
     ] = False,
@@ -242,7 +252,7 @@ def sales_options(
     ] = False,
     bulk_lines: Annotated[
         int | None,
-        _reading("Lines of so many units or more are bought in specially, and set aside.", "UNITS"),
+        _demand("Lines of so many units or more are bought in specially, and set aside.", "UNITS"),
     ] = None,
     quantity_scale: Annotated[
         float | None,
@@ -320,6 +330,11 @@ def _config_options(
 ) -> None: ...
 
 
+def _place_in_help(parameter: inspect.Parameter) -> int:
+    declared = getattr(parameter.annotation, "__metadata__", [None])[0]
+    return _PANELS.index(getattr(declared, "rich_help_panel", None))
+
+
 def sharing(*groups: Callable[..., None]) -> Callable[[_Command], _Command]:
     """Adds `--config` and the groups' options to a command, which receives those in `**shared`."""
 
@@ -331,6 +346,7 @@ def sharing(*groups: Callable[..., None]) -> Callable[[_Command], _Command]:
         *own, _ = inspect.signature(command).parameters.values()
         added = (inspect.signature(one).parameters.values() for one in (*groups, _config_options))
         named = [one.replace(kind=one.KEYWORD_ONLY) for one in chain(own, *added)]
+        named.sort(key=_place_in_help)
         configured.__signature__ = inspect.Signature(named)  # type: ignore[attr-defined]
         configured.__annotations__ = {one.name: one.annotation for one in named}
         return configured

@@ -23,14 +23,24 @@ def show(table: "pl.DataFrame", *, formula_guard: bool = True) -> None:
     if sys.stdout is None:
         raise InputError("standard output is closed. Name a file with --output")
     if sys.stdout.isatty():
-        print_table(table)
+        _print_table(table)
         return
     from invcore._tables.write import write_csv
 
     text = io.BytesIO()
     write_csv(table, text, formula_guard=formula_guard)
+    _write(text.getbuffer())
+
+
+def say(text: str) -> None:
+    """A line of prose on standard output, if that is open."""
+    if sys.stdout is not None:
+        _write(f"{text}\n".encode(sys.stdout.encoding, "replace"))
+
+
+def _write(data: bytes | memoryview) -> None:
     try:
-        sys.stdout.buffer.write(text.getbuffer())
+        sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
     except BrokenPipeError:
         raise
@@ -39,7 +49,7 @@ def show(table: "pl.DataFrame", *, formula_guard: bool = True) -> None:
         raise InputError(f"standard output cannot be written: {error.strerror}") from None
 
 
-def print_table(table: "pl.DataFrame") -> None:
+def _print_table(table: "pl.DataFrame") -> None:
     from rich.console import Console
 
     console = Console(highlight=False)

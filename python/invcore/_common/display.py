@@ -20,7 +20,8 @@ _SHARES = re.compile(
 _DISPENSABLE = (
     "shipping_cost_low shipping_cost_high spillover_cost_low spillover_cost_high whiplash_low "
     "whiplash_high cost_cut_low cost_cut_high demand_sd base_stock load_factor "
-    "units_served units_demanded units_wasted position max min items p_value "
+    "units_served units_demanded units_wasted position max min items p_value joint_orders "
+    "lead_time_sd order_needed lead_time stock_at_shops "
     "supplier fill_rate_margin non_stationary_locations pattern safety_stock target_fill_rate "
     "days_of_cover description item_fill_rate note forecast order_value "
     "unsellable_share stock_value line_fill_rate cost_of_waste cost_of_ordering"

@@ -26,7 +26,7 @@ def showing(label: str, *, wanted: bool) -> Iterator[Progress | None]:
             update = update or _start_bar(label, cleanup)
             update(done, total)
         else:
-            print(f"{label}: {done:,} of {total:,} SKUs", file=sys.stderr, flush=True)
+            print(f"{label}: {done / max(total, 1):.0%} done", file=sys.stderr, flush=True)
             due = time.monotonic() + _SECONDS_BETWEEN_LINES
 
     with ExitStack() as cleanup:

@@ -10,6 +10,7 @@ FIRST_DATE = date(2025, 1, 6)
 DAYS = 364
 #: Each shop's custom, against that of an average one.
 SHOPS = {"Harbour": 1.6, "Market Square": 1.0, "Old Town": 0.8, "Station": 0.35}
+_DEPOT = "Depot"
 #: Days until a web order is due, and the share of customers who choose each.
 _WEB_WINDOWS = {0: 0.1, 1: 0.2, 2: 0.15, 3: 0.1, 5: 0.1, 7: 0.15, 10: 0.08, 14: 0.08, 21: 0.04}
 _WEEKDAYS = np.array([0.7, 0.8, 0.9, 1.0, 1.3, 1.7, 0.6])
@@ -20,6 +21,7 @@ class _Range:
     """Products that sell alike."""
 
     name: str
+    supplier: str
     skus: int
     lines_per_day: float
     sizes: dict[int, float]
@@ -34,12 +36,12 @@ class _Range:
 
 
 _RANGES = (
-    _Range("MUG", 12, 0.5, {1: 15, 2: 45, 4: 25, 6: 15}, 6, 7, 2.4),
-    _Range("PLATE", 8, 0.2, {1: 15, 4: 35, 6: 40, 12: 10}, 12, 14, 3.1),
-    _Range("SOAP", 10, 4.0, {1: 85, 2: 12, 3: 3}, 24, 3, 0.9),
-    _Range("KETTLE", 10, 0.08, {1: 1}, 1, 7, 18.0),
-    _Range("CANDLE", 10, 1.0, {1: 50, 2: 30, 3: 12, 4: 8}, 12, 7, 1.6, peak=330),
-    _Range("CHAIR", 6, 0.15, {1: 10, 2: 35, 4: 40, 6: 15}, 2, 10, 14.5, peak=160),
+    _Range("MUG", "Pottery", 12, 0.5, {1: 15, 2: 45, 4: 25, 6: 15}, 6, 7, 2.4),
+    _Range("PLATE", "Pottery", 8, 0.2, {1: 15, 4: 35, 6: 40, 12: 10}, 12, 14, 3.1),
+    _Range("SOAP", "Soap and wax", 10, 4.0, {1: 85, 2: 12, 3: 3}, 24, 3, 0.9),
+    _Range("KETTLE", "Household", 10, 0.08, {1: 1}, 1, 7, 18.0),
+    _Range("CANDLE", "Soap and wax", 10, 1.0, {1: 50, 2: 30, 3: 12, 4: 8}, 12, 7, 1.6, peak=330),
+    _Range("CHAIR", "Household", 6, 0.15, {1: 10, 2: 35, 4: 40, 6: 15}, 2, 10, 14.5, peak=160),
 )
 
 
@@ -56,6 +58,49 @@ def shops(seed: int) -> tuple[pl.DataFrame, pl.DataFrame]:
                 sales.append(pl.DataFrame(keys).join(lines, how="cross", maintain_order="right"))
                 items.append(keys | _item(random, products, popularity * custom))
     return pl.concat(sales).sort("date", maintain_order=True), pl.DataFrame(items)
+
+
+def suppliers() -> pl.DataFrame:
+    return pl.DataFrame(
+        {
+            "supplier": ["Pottery", "Soap and wax", "Household"],
+            "order_days": ["Mon", "Mon Thu", "Mon"],
+            "min_order_value": [400, 150, 300],
+        }
+    )
+
+
+def receipts(seed: int) -> pl.DataFrame:
+    """A year's past orders of each range, of which some came late."""
+    random = np.random.default_rng([seed, 2])
+    rows = []
+    for products in _RANGES:
+        for day in range(0, DAYS - 35, 21):
+            ordered, days = (
+                FIRST_DATE + timedelta(day),
+                products.lead_time * random.lognormal(0, 0.25),
+            )
+            sku = products.sku(int(random.integers(products.skus)) + 1)
+            rows.append((products.supplier, sku, ordered, ordered + timedelta(round(days))))
+    return pl.DataFrame(rows, ["supplier", "sku", "ordered", "received"], orient="row")
+
+
+def with_a_depot(items: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The locations and the items, if suppliers delivered to a depot that is two days from each
+    shop. It holds half as much as they do together."""
+    locations = {
+        "location": [_DEPOT, *SHOPS],
+        "source": [None, *[_DEPOT] * len(SHOPS)],
+        "lead_time": [None, *[2] * len(SHOPS)],
+    }
+    at_depot = items.group_by("sku", maintain_order=True).agg(
+        pl.first("lead_time", "moq", "ioq", "unit_cost", "supplier"),
+        location=pl.lit(_DEPOT),
+        on_hand=pl.sum("on_hand") // 2,
+    )
+    at_shops = items.drop("lead_time", "reorder_point", "on_order", "due_date")
+    both = pl.concat([at_shops, at_depot], how="diagonal")
+    return pl.DataFrame(locations), both.sort("sku", "location")
 
 
 def web_shop(seed: int) -> pl.DataFrame:
@@ -113,4 +158,5 @@ def _item(random: np.random.Generator, products: _Range, rate: float) -> dict[st
         "on_hand": int(random.integers(reorder_point // 2, reorder_point + products.pack + 1)),
         "on_order": on_order,
         "due_date": due if on_order else None,
+        "supplier": products.supplier,
     }

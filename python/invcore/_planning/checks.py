@@ -124,7 +124,7 @@ def _of_stock(today: date) -> dict[str, pl.Expr]:
                 "stock lasts {} days, and no delivery can come before {}",
                 (net / daily).floor().cast(pl.Int64, strict=False),
                 on_day,
-            )
+            ).str.replace(" 1 days", " 1 day", literal=True)
         ),
         "overstock": pl.when(excess_units() > 0).then(
             pl.format(

@@ -16,6 +16,7 @@ from invcore._planning import statuses
 from invcore._planning.checks import check_columns, excess_units, short_units
 from invcore._planning.costs import LEAST_COST
 from invcore._planning.demand import Demand
+from invcore._planning.depots import IS_DEPOT
 from invcore._planning.given_forecasts import report_use
 from invcore._planning.job import Job
 from invcore._planning.life_cycle import IS_RETIRED
@@ -30,6 +31,7 @@ from invcore._planning.purchase_orders import (
     reason,
     report_budget,
     report_suppliers,
+    with_stock_of_minimums,
 )
 from invcore._planning.transfers import (
     report_transfers,
@@ -42,7 +44,7 @@ from invcore._tables.keys import KEYS
 #: The settings that checks and purchase orders rest on.
 _SETTINGS = (
     "moq ioq shelf_life unit_cost is_retired successor is_at_a_shop supplier description "
-    "lead_time lead_time_sd min_order_value source echelon is_depot"
+    "lead_time lead_time_sd min_order_value joint_order source echelon is_depot"
 )
 
 
@@ -78,6 +80,8 @@ def make_plan(
     if has_depots:
         rows = with_depot_measures(rows)
         demand = replace(demand, items=with_echelon_sales(demand.items, job.settings))
+    if job.gives("joint_order"):
+        rows = with_stock_of_minimums(rows)
     if stock is not None:
         rows = rows.hstack(stock.rename({"note": "stock_note"}))
         rows = _with_terms_applied(rows, today, has_depots) if has_terms else rows
@@ -96,7 +100,9 @@ def make_plan(
     _report_checks(table["check"])
     if stock is None:
         return Plan(today, table, rows.select("unit_cost", excess=0, short=0), None)
-    stakes = rows.select("unit_cost", excess=excess_units(), short=short_units())
+    # What a depot's shops go short of is counted with them.
+    short = pl.when(IS_DEPOT, pl.col("own_demand") == 0).then(0).otherwise(short_units())
+    stakes = rows.select("unit_cost", excess=excess_units(), short=short)
     plan = Plan(today, table, stakes, rows)
     if job.options.get("suppliers") is not None and plan.purchase_orders is not None:
         report_suppliers(plan.purchase_orders.summary)

@@ -10,6 +10,8 @@ from invcore._common.notes import log
 from invcore._planning.depots import IS_SENT
 
 _PLACE = ("supplier", "location")
+#: In days. No top-up is for longer.
+_LONGEST_CYCLE = 365
 _UNITS, _NEEDED, _PLANNED = pl.col("order_now"), pl.col("order_needed"), pl.col("order_planned")
 _COST = pl.col("unit_cost")
 _IS_CUT = (_UNITS < _PLANNED) & ~IS_SENT
@@ -33,6 +35,17 @@ def reason() -> pl.Expr:
         .when(_NEEDED > 0).then(pl.lit("needed"))
         .when(_UNITS > 0).then(pl.lit("top-up"))
     )  # fmt: skip
+
+
+def with_stock_of_minimums(rows: pl.DataFrame) -> pl.DataFrame:
+    """A minimum that takes longer to sell than a review period adds to `mean_stock`."""
+    daily = pl.col("forecast").fill_null(0)
+    days = pl.col("min_order_value") / (daily * _COST).sum().over("joint_order")
+    beyond = days.clip(0, _LONGEST_CYCLE) - pl.col("days_between_reviews")
+    added = pl.when(pl.col("joint_order").is_not_null(), pl.col("reorder_point") >= 0).then(
+        daily * beyond.clip(0) / 2
+    )
+    return rows.with_columns(pl.col("mean_stock") + added.fill_nan(0).fill_null(0))
 
 
 def order_notes(today: date) -> list[pl.Expr]:

@@ -17,6 +17,7 @@ from invcore._common.spelling import option
 from invcore._partitions.all_reduce import Table, rows_of
 from invcore._planning import statuses
 from invcore._planning.costs import with_costs
+from invcore._planning.depots import IS_DEPOT, of_shops
 from invcore._planning.given_forecasts import report_use
 from invcore._planning.job import Job
 from invcore._planning.methods import Method
@@ -116,6 +117,8 @@ class Replay:
                 f"{name}: {counted(unscored, 'item')} of {self.tallies.height:,} "
                 "not scored, having no level or no sale before the last review"
             )
+        if self.job.gives("echelon"):
+            self._report_absent_depots()
         if rounded := int(self.tallies["orders_rounded"].sum()):
             log.warning(f"{name}: {counted(rounded, 'order')} rounded up to moq and ioq")
         if self.method.rule and (held := int(self.tallies["orders_held"].sum())):
@@ -124,6 +127,16 @@ class Replay:
                 + " or beyond a depot's stock" * self.job.gives("echelon")
             )
         self.report_forecasts()
+
+    def _report_absent_depots(self) -> None:
+        rows = self.job.settings["echelon", "is_depot", "source"].hstack(self.tallies[["days"]])
+        if absent := rows.filter(
+            IS_DEPOT, pl.col("days") == 0, of_shops(pl.col("days")) > 0
+        ).height:
+            log.warning(
+                f"{self.method.name}: a depot has no level for {counted(absent, 'SKU')}, so its "
+                "shops are replayed as if it were never short"
+            )
 
     def report_forecasts(self) -> None:
         if self.method.uses_forecasts(self.job):

@@ -54,7 +54,10 @@ def transfer_notes() -> list[pl.Expr]:
             pl.format("the stock at {} is not known, so it may have less to send", "source")
         ),
         pl.when(IS_DEPOT, _UNITS.is_not_null()).then(
-            pl.format("sends {} today, and its position counts its shops' stock", of_shops(_UNITS))
+            pl.format(
+                "sends {} today, and its position counts the stock that its shops can use",
+                of_shops(_UNITS),
+            )
         ),
         pl.when(IS_DEPOT, _UNITS.is_not_null(), unknown > 0).then(
             pl.format("no on_hand is given for {} of its shops, so they count as empty", unknown)

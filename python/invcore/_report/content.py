@@ -80,3 +80,5 @@ class Decisions:
     rows: pl.DataFrame
     #: For some items, each week's first `day`, with its `sold`, `usual` and `forecast` units.
     weeks: pl.DataFrame
+    #: A row for each supplier and location, and the lines of their orders. None with no suppliers.
+    purchase_orders: tuple[pl.DataFrame, pl.DataFrame] | None

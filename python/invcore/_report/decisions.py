@@ -1,4 +1,4 @@
-"""What a plan asks of a buyer today: to buy, to chase, to clear and to check."""
+"""What a plan asks of a buyer today: to buy, to send, to chase, to clear and to check."""
 
 from dataclasses import dataclass
 
@@ -12,10 +12,13 @@ from invcore._report.words import amount
 _LISTED = 10
 #: An item with no cost is ranked at the typical one, or by its units.
 _COST = pl.col("unit_cost").fill_null(pl.median("unit_cost")).fill_null(1.0)
+_IS_SENT, _HELD_BACK = pl.col("source").is_not_null(), pl.col("order_needed") - pl.col("order_now")
 _IS_CHECKED = pl.col("check") != ""
 #: By the name of a list: the units or money that rank an item in it, and are 0 if it is not in it.
 _RANKED_BY = {
-    "buy": pl.col("order_now") * _COST,
+    "buy": pl.when(~_IS_SENT).then(pl.col("order_now") * _COST),
+    "send": pl.when(_IS_SENT).then(pl.col("order_now") * _COST),
+    "rationed": pl.when(_IS_SENT).then(_HELD_BACK * _COST),
     "runs-out": pl.col("short") * _COST,
     "overstock": pl.col("excess") * _COST,
     "checks": pl.when(_IS_CHECKED).then(pl.col("stake") + 1),
@@ -36,8 +39,10 @@ class Shortlist:
 def with_stakes(plan: pl.DataFrame, stakes: pl.DataFrame) -> pl.DataFrame:
     """At `stake` is the most that is bought, in excess or short; with no stock given, the level."""
     rows = plan.hstack(stakes).with_row_index("item")
-    if "order_now" not in rows.columns:
-        rows = rows.with_columns(order_now=pl.lit(None, pl.Int64))
+    lacking = {"order_now": pl.Int64, "order_needed": pl.Int64, "source": pl.String}
+    rows = rows.with_columns(
+        pl.lit(None, kind).alias(name) for name, kind in lacking.items() if name not in rows.columns
+    )
     bought = pl.col("order_now").fill_null(pl.col("reorder_point").clip(0))
     return rows.with_columns(stake=pl.max_horizontal(bought, "excess", "short") * _COST)
 
@@ -52,7 +57,9 @@ def foremost(rows: pl.DataFrame, count: int) -> pl.Series:
 
 
 def findings(rows: pl.DataFrame) -> Findings:
-    buy, short, excess, checked = (rows.filter(by > 0) for by in _RANKED_BY.values())
+    buy, sent, rationed, short, excess, checked = (
+        rows.filter(by > 0) for by in _RANKED_BY.values()
+    )
     to_check = (f"{checked.height:,}", "to check", f"of {counted(rows.height, 'item')}")
     if not rows["order_now"].count():
         stocked = rows.filter(pl.col("reorder_point") >= 0).height
@@ -62,8 +69,11 @@ def findings(rows: pl.DataFrame) -> Findings:
     units, value = int(buy["order_now"].sum()), float(buy["order_value"].sum())
     cost = f", for {amount(value)}" * (value > 0)
     headline = f"Buy {counted(units, 'unit')} of {counted(buy.height, 'item')}{cost}."
+    has_depots = rows["source"].count() > 0
+    less = f"for {counted(sent.height, 'item')}; {rationed.height:,} get less than they need"
     cards = [
         (f"{units:,}", "units to order today", _worth(buy, "order_now", "for")),
+        *[(f"{sent['order_now'].sum():,}", "units to send to shops", less)] * has_depots,
         (f"{short.height:,}", "run out before a delivery", _worth(short, "short", "short by")),
         (f"{excess.height:,}", "overstocked", _worth(excess, "excess", "by")),
         to_check,
@@ -93,6 +103,11 @@ def shortlists(rows: pl.DataFrame) -> list[Shortlist]:
     short, excess = (pl.col(name).round().cast(pl.Int64) for name in ("short", "excess"))
     lists = {
         "buy": ("What to buy", {"Order": pl.col("order_now")} | value("order_now") | daily),
+        "send": ("What to send", {"From": pl.col("source"), "Send": pl.col("order_now")} | daily),
+        "rationed": (
+            "Gets less, since its depot is short",
+            {"Gets": pl.col("order_now"), "Needs": pl.col("order_needed")} | daily,
+        ),
         "runs-out": ("Runs out before a delivery", {"Short by": short} | value("short") | daily),
         "overstock": ("Overstocked", {"Too many": excess} | value("excess") | cover),
         "checks": (

@@ -22,6 +22,7 @@ _NO_REASON = _core.ATTENTIONS.index("nothing")
 _HEADINGS = {
     "sku": ("SKU", "text"),
     "location": ("Location", "text"),
+    "source": ("Source", "text"),
     "description": ("Description", "text"),
     "attention": ("Attention", "text"),
     "fill_rate": ("Delivered", "share"),
@@ -56,7 +57,7 @@ def item_table(evidence: Evidence | None, decisions: Decisions | None) -> ItemTa
     """Of a back-test, a plan, or a plan with its back-test."""
     rows = _ranked(_rows(evidence, None if decisions is None else decisions.rows.drop("item")))
     total, flagged = rows.height, rows["attention"].count()
-    rows = rows.with_columns(pl.col("^(sku|location|description)$").str.head(_LONGEST_CODE))
+    rows = rows.with_columns(pl.col("^(sku|location|source|description)$").str.head(_LONGEST_CODE))
     shown = [
         name for name in _HEADINGS if name in rows.columns and _says_something(name, rows[name])
     ]

@@ -8,6 +8,7 @@ from invcore._report.content import Decisions, Evidence, Source
 from invcore._report.figures import Figure
 from invcore._report.items import item_table
 from invcore._report.page import write_page
+from invcore._report.purchase_orders import order_list
 
 _COLUMNS = {
     "method": "Method",
@@ -15,6 +16,9 @@ _COLUMNS = {
     "line_fill_rate": "Lines filled",
     "items_on_target": "Items on target",
     "mean_stock": "Mean stock",
+    "stock_at_shops": "At shops",
+    "stock_at_depots": "At depots",
+    "stock_in_transit": "Also in transit",
     "stock_value": "Stock value",
     "waste_share": "Wasted",
     "cost": "Cost a day",
@@ -57,6 +61,7 @@ def write_sales_report(
         findings=proof if plan is None else decisions.findings(plan.rows),
         proof=proof,
         shortlists=[] if plan is None else decisions.shortlists(plan.rows),
+        purchase_orders=plan and plan.purchase_orders and order_list(*plan.purchase_orders),
         row_of={item: row for row, item in enumerate(items.items)},
         summary=summary,
         headings={

@@ -20,7 +20,6 @@ _NAME_LENGTH = 31
 _NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]")
 #: It lacks the levels, so that the whole plan is the sheet that is read back as an items table.
 _ORDERS = (
-    "supplier",
     "location",
     "sku",
     "description",
@@ -67,9 +66,12 @@ def _add_table(book: Any, table: pl.DataFrame) -> None:
     # Programs read the first sheet, so the whole table stays there. A plan opens on today's orders.
     _fill(book, book.add_worksheet(), table)
     if {"order_now", "check"} <= set(table.columns):
+        is_sent = pl.col("source").is_not_null() if "source" in table.columns else pl.lit(False)
         orders = book.add_worksheet("Orders")
-        _fill(book, orders, _todays_orders(table))
+        _fill(book, orders, _todays_orders(table.filter(~is_sent), "supplier"))
         orders.activate()
+        if (sent := table.filter(is_sent)).height:
+            _fill(book, book.add_worksheet("Transfers"), _todays_orders(sent, "source"))
 
 
 def _add_purchase_orders(book: Any, lines: pl.DataFrame, summary: pl.DataFrame) -> None:
@@ -85,12 +87,13 @@ def _add_purchase_orders(book: Any, lines: pl.DataFrame, summary: pl.DataFrame) 
         _fill(book, book.add_worksheet(name), own)
 
 
-def _todays_orders(plan: pl.DataFrame) -> pl.DataFrame:
-    """By supplier, with the dearest first."""
-    rows = plan.filter(pl.col("order_now") > 0).select(name for name in _ORDERS if name in plan)
-    by = [name for name in ("supplier", "order_value", "order_now") if name in rows]
+def _todays_orders(plan: pl.DataFrame, sender: str) -> pl.DataFrame:
+    """By the column `sender`, with the dearest first."""
+    names = (name for name in (sender, *_ORDERS) if name in plan)
+    rows = plan.filter(pl.col("order_now") > 0).select(names)
+    by = [name for name in (sender, "order_value", "order_now") if name in rows]
     rows = rows.sort(
-        by, descending=[name != "supplier" for name in by], nulls_last=True, maintain_order=True
+        by, descending=[name != sender for name in by], nulls_last=True, maintain_order=True
     )
     return rows if (plan["location"] != "").any() else rows.drop("location")
 

@@ -1,11 +1,13 @@
 "use strict";
 // The table of items. Users' text is only ever set as textContent.
 const PAGE_ROWS = 20;
+const MOST_PLACES = 500;
 const byId = (id) => document.getElementById(id);
 const dateOf = (day) => new Date(Date.parse(page.firstDate) + day * 864e5).toISOString().slice(0, 10);
 const spelled = ({ words, values }) => (words ? values.map((code) => words[code]) : values);
 const columns = page.items.columns.map((column) => ({ ...column, values: spelled(column) }));
 const texts = columns.filter((column) => column.kind === "text");
+const placeColumns = columns.filter(({ heading }) => heading !== "SKU" && heading !== "Description");
 const notes = spelled(page.items.notes);
 const allRows = columns[0].values.map((_, row) => row);
 const view = { sorted: allRows, rows: allRows, start: 0, column: null, order: 0, chosen: null };
@@ -32,20 +34,36 @@ function cellText({ kind, values }, row) {
   return value.toLocaleString("en", { maximumFractionDigits: Math.abs(value) < 100 ? 1 : 0 });
 }
 
-function showRows() {
-  const body = byId("table").tBodies[0];
-  const rows = view.rows.slice(view.start, view.start + PAGE_ROWS);
+function fillTable(id, rows, shown) {
+  const body = byId(id).tBodies[0];
   body.replaceChildren();
   for (const row of rows) {
     const line = body.insertRow();
     line.classList.toggle("chosen", row === view.chosen);
     line.onclick = () => showItem(row).then(() => byId("item").scrollIntoView({ block: "nearest" }));
-    for (const column of columns) {
+    for (const column of shown) {
       const cell = line.insertCell();
       cell.className = `${column.kind} ${column.heading === "Attention" ? "attention" : ""}`;
-      make(column === columns[0] ? "button" : "span", cellText(column, row), cell);
+      make(column === shown[0] ? "button" : "span", cellText(column, row), cell);
     }
   }
+}
+
+// The SKU of a row at each of its locations, with depots before their shops.
+function showPlaces(row) {
+  const [skus, places, sources] = ["SKU", "Location", "Source"].map(
+    (name) => texts.find(({ heading }) => heading === name)?.values,
+  );
+  const key = (one) => (sources?.[one] ? `${sources[one]}\t${places[one]}` : places[one]);
+  const rows = places ? allRows.filter((other) => skus[other] === skus[row]) : [];
+  rows.sort((a, b) => (key(a) < key(b) ? -1 : 1));
+  byId("item-places").hidden = rows.length < 2;
+  fillTable("places", rows.slice(0, MOST_PLACES), placeColumns);
+}
+
+function showRows() {
+  const rows = view.rows.slice(view.start, view.start + PAGE_ROWS);
+  fillTable("table", rows, columns);
   const [first, last, total] = [view.start + 1, view.start + rows.length, view.rows.length].map(
     (count) => count.toLocaleString("en"),
   );
@@ -89,6 +107,7 @@ function filled(figure, series, toX) {
 async function showItem(row) {
   view.chosen = row;
   showRows();
+  showPlaces(row);
   const all = await charts;
   const series = all?.[row];
   const keys = texts.filter(({ heading }) => heading === "SKU" || heading === "Location");
@@ -105,7 +124,7 @@ async function showItem(row) {
     .filter(Boolean)
     .map((remark) => `${remark[0].toUpperCase()}${remark.slice(1)}.`)
     .join(" ");
-  byId("item").hidden = !all && !notes[row];
+  byId("item").hidden = !all && !notes[row] && byId("item-places").hidden;
   byId("item-charts").hidden = !series?.stock;
   byId("item-weeks").hidden = !series?.forecast;
   if (series?.forecast) await draw(byId("item-demand"), filled(page.figures.demand, series, dateOf));
@@ -120,6 +139,7 @@ for (const column of columns) {
   heading.onclick = () => sortBy(column, heading);
   make("button", column.heading, heading);
 }
+for (const { heading, kind } of placeColumns) make("th", heading, byId("places").tHead.rows[0]).className = kind;
 for (const button of document.querySelectorAll("[data-row]")) {
   button.onclick = () => showItem(Number(button.dataset.row)).then(() => byId("item").scrollIntoView());
 }
