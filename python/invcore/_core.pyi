@@ -42,6 +42,7 @@ MAX_LINE_SIZE: int
 MAX_PACK: int
 MAX_REORDER_POINT: int
 MAX_DAYS: int
+SAMPLED_ITEMS: float
 PROJECTION_PATHS: int
 
 def classify_sizes(

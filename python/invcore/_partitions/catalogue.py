@@ -163,5 +163,6 @@ def _unreported(timeline: Timeline, as_of: date | None) -> list[tuple[int, int]]
 
 def seeds_by_key(keys: pl.DataFrame, seed: int) -> pl.Series:
     """So that what is drawn for an item does not depend on the other items."""
-    texts = keys.select(pl.concat_str(pl.all(), separator="\n")).to_series()
-    return pl.Series("seed", [zlib.crc32(f"{seed}\n{key}".encode()) for key in texts], pl.Float64)
+    texts = pl.concat_str(pl.lit(str(seed)), pl.all(), separator="\n").cast(pl.Binary)
+    seeds = map(zlib.crc32, keys.select(texts).to_series().to_list())
+    return pl.Series("seed", np.fromiter(seeds, np.float64, keys.height))

@@ -28,6 +28,8 @@ from invcore._tables.sales import SalesTable, check_cut, open_sales
 
 #: Cleaning a line takes about 200 bytes.
 PARTITION_LINES = 4_000_000
+#: Up to so many lines, dealing them out would cost more time than the memory is worth.
+_LINES_IN_MEMORY = 10_000_000
 #: Every chunk has a piece for every shard, so smaller partitions are not made more than this many.
 _MOST_SMALL_PARTITIONS = 32
 #: A chunk is read with so many of the rows before it, among which its first order may have begun.
@@ -89,7 +91,7 @@ def _read(source: Any, request: Request, engine: Engine) -> Sold:
         return _read(source.compute(), request, engine)
     lazy = None if opened.lengthened else opened.table.lazy
     large = (
-        is_path(source) and lazy is not None and _height(opened.table.name, lazy) > PARTITION_LINES
+        is_path(source) and lazy is not None and _height(opened.table.name, lazy) > _LINES_IN_MEMORY
     )
     if not (large or engine.remote or request.partition_lines or is_dask(source)):
         lines = opened.load()

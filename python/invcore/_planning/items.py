@@ -7,6 +7,7 @@ from typing import Any, Self
 import polars as pl
 
 from invcore import _core
+from invcore import _core
 from invcore._common.arguments import run_with, seed_of
 from invcore._common.buffers import Integers
 from invcore._common.errors import InputError, counted, one_of
@@ -129,6 +130,10 @@ class ItemOptions:
             settings = with_echelon_terms(settings, locations, self.defaults["lead_time"] or 0)
         if (settings["lead_time_sd"] > 0).any() or (settings["lead_time"] % 1 > 0).any():
             settings = settings.with_columns(seeds_by_key(settings.select(KEYS), self.seed))
+        if settings.height >= _core.SAMPLED_ITEMS:
+            skus = settings["sku"].rle().struct.unnest()
+            seeds = seeds_by_key(skus.select("value"), self.seed).to_numpy()
+            settings = settings.with_columns(sku_seed=seeds.repeat(skus["len"].to_numpy()))
         columns = frozenset(table.frame.columns if table else ())
         lots = None if table is None or table.lots is None else SideTable(table.name, table.lots)
         items = Items(known, settings, columns, self.options, self.policy, lots, closures)

@@ -18,7 +18,8 @@ use crate::columns::variant;
 
 pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
     columns!(table => review_period, lead_time, lead_time_sd, moq, ioq, shortage, lines);
-    columns!(table => policy, target_fill_rate, min_fill_rate, relative_cost, seed, is_at_a_shop);
+    columns!(table => policy, target_fill_rate, min_fill_rate, relative_cost, is_at_a_shop);
+    columns!(table => seed, sku_seed);
     columns!(table => shelf_life, order_cost, holding_cost, waste_cost, reviews_per_order);
     columns!(table => shortage_cost, typical_holding_cost, selling_step);
     columns!(table => min_safety_stock, fixed_safety_stock, fixed_reorder_point);
@@ -70,6 +71,7 @@ pub fn settings(table: &Arguments) -> PyResult<Vec<Settings>> {
             typical_holding_cost: typical_holding_cost.given(item).unwrap_or(1.0),
             selling_step: selling_step.given(item).unwrap_or(1.0),
             reviews_per_order: reviews_per_order.given(item),
+            sku_seed: sku_seed.at(item) as u64,
             seed: seed.at(item) as u64,
             target: target_fill_rate.at(item),
             insurance: Insurance {

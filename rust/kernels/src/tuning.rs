@@ -101,6 +101,11 @@ pub const STEP_DOWN: f64 = 0.55;
 /// Below this price, the limits on steps and on the aim widen.
 pub const LOW_LOG_PRICE: f64 = 3.5;
 
+/// Of the items that share a target, calibration replays at least about so many, from so many SKUs.
+/// Set: `benches/sampling.py` shows how little the fill rate then moves.
+pub const SAMPLED_ITEMS: f64 = 15_000.0;
+pub const SAMPLED_SKUS: f64 = 3_000.0;
+
 // ---- Depots.
 
 /// Of shops' forecast errors, and the number of cover periods that this counts for. Set.

@@ -45,9 +45,9 @@ pub fn replay(
     let first_corrected = |ItemPast { forecasts, .. }: &ItemPast| {
         let from_table =
             |&week: &usize| forecasts.at(week).is_some_and(|one| one.source != Source::BuiltIn);
-        (corrected_from..=table.weeks).find(from_table)
+        (corrected_from..forecasts.end()).find(from_table)
     };
-    let end = table.weeks + 1;
+    let end = sold().map(|member| member.forecasts.end()).max().unwrap_or(first_week);
     let switch = sold().filter_map(first_corrected).min().unwrap_or(end);
     let before = Run { first_week, end: switch, counts_from: SETTLING_DAYS, corrected_on: None };
     let corrected_on = Some(members[0].grid.first_day(switch).into());
@@ -156,11 +156,11 @@ impl ItemPast<'_> {
     fn record(&self, run: Run, week: usize, outcome: WeekOutcome, table: &mut ShortageTable) {
         let Some(forecast) = self.forecasts.at(week) else { return };
         let WeekOutcome { predicted_shortfalls, demanded, short } = outcome;
-        let (group, cover) = (self.groups.of(self.item, forecast), self.cover);
+        let (cell, cover) = (self.cell(week, forecast), self.cover);
         let demand = if forecast.dormant { 0.0 } else { forecast.mean() };
         // A depot's forecast speaks for its shops, whose own takes no account of its running short.
         if !self.policy.settings.shares_its_safety_stock() {
-            table.add_predicted(week, group, demand, predicted_shortfalls, cover);
+            table.add_predicted(cell, demand, predicted_shortfalls, cover);
         }
         // Every shelf starts full, which hides shortages until its first order is due.
         let settled = cover + run.corrected_on.map_or(7.0, |day| (day - 7.0).max(7.0));
@@ -169,7 +169,7 @@ impl ItemPast<'_> {
             && !self.policy.pack_outlives_shelf_life(forecast);
         if counts && demanded > 0 && week < self.grid.weeks {
             let [own, _] = self.own_forecasts.moments(week);
-            table.add_replayed(week, group, (demanded, own * f64::from(WEEK)), short, cover);
+            table.add_replayed(cell, (demanded, own * f64::from(WEEK)), short, cover);
         }
     }
 }

@@ -14,7 +14,14 @@ pub fn replay(group: &Group, members: &[ItemPast], table: &mut CostTable) {
         [alone] if alone.runs_by_itself() => replay_alone(*alone, table),
         _ => {
             let record = |member: &ItemPast, week, _, tallies| record(member, week, tallies, table);
-            together::replay(group, members, 0..members[0].grid.weeks, LOG_FACTORS, record);
+            let end = members.iter().map(|member| member.forecasts.end()).max().unwrap_or(0);
+            together::replay(
+                group,
+                members,
+                0..end.min(members[0].grid.weeks),
+                LOG_FACTORS,
+                record,
+            );
         }
     }
 }
@@ -51,7 +58,7 @@ fn replay_alone(past: ItemPast, table: &mut CostTable) {
 }
 
 fn record(past: &ItemPast, week: usize, tallies: Tallies<CANDIDATES>, table: &mut CostTable) {
-    let ItemPast { policy, history, forecasts, grid, item, groups, .. } = *past;
+    let ItemPast { policy, history, forecasts, grid, .. } = *past;
     let (Tallies { demanded, short, outlay }, settings) = (tallies, policy.settings);
     // Every shelf starts full and at once, which no order could do.
     let start = f64::from(grid.first_day(forecasts.first_week));
@@ -65,6 +72,6 @@ fn record(past: &ItemPast, week: usize, tallies: Tallies<CANDIDATES>, table: &mu
     {
         let cost = |lane: usize| outlay[lane] + settings.shortage_cost * short[lane];
         let costs = lanes(|lane| cost(lane) / settings.typical_holding_cost);
-        table.add((week, groups.of(item, forecast)), demanded as f64, costs, short);
+        table.add(past.cell(week, forecast), demanded as f64, costs, short);
     }
 }

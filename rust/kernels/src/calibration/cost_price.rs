@@ -2,6 +2,7 @@
 
 use super::position_of;
 use super::price::{Calibration, ReplayedShortfall, SampleSize};
+use super::sample::Cell;
 use crate::math::smoothing::{decay, discount_and_add};
 use crate::math::vectors::lanes;
 use crate::parallel::exact_sum::ExactSums;
@@ -33,15 +34,16 @@ impl CostTable {
     /// Adds one item's week: its demand, and each candidate's cost and units short.
     pub fn add(
         &mut self,
-        (week, group): (usize, usize),
+        Cell { week, group, weight }: Cell,
         demanded: f64,
         costs: [f64; CANDIDATES],
         short: [f64; CANDIDATES],
     ) {
         let (row, usual) = (week * self.groups + group, costs[CANDIDATES / 2]);
-        self.costs.add(row, costs);
-        self.short.add(row, short);
-        self.sizes.add(row, [demanded, usual.sqrt()]);
+        let weighed = |term: f64| f64::from(weight) * term;
+        self.costs.add(row, costs.map(weighed));
+        self.short.add(row, short.map(weighed));
+        self.sizes.add(row, [demanded, usual.sqrt()].map(weighed));
     }
 
     /// `[week][group]`, for the start of each week and the end of the last.

@@ -7,6 +7,7 @@ use super::item_past::ItemPast;
 use super::item_policy::ItemPolicy;
 use super::level_rule::TargetScope;
 use super::price::{Calibration, calibrate};
+use super::sample::{Sample, Weights};
 use super::shortages::ShortageTable;
 use super::{candidates, cost_candidates};
 use crate::conventions::Shortage;
@@ -30,6 +31,7 @@ pub struct CalibrationFit<'a> {
     settings: &'a [Settings],
     closures: Option<&'a Closures<'a>>,
     scope: TargetScope,
+    sample: Sample,
     pub forecaster: Forecaster<'a>,
     /// What is known of delivery windows, if the policy makes use of them.
     windows: Option<Windows>,
@@ -40,7 +42,7 @@ pub struct CalibrationFit<'a> {
 impl<'a> CalibrationFit<'a> {
     pub fn learn(
         (settings, closures): (&'a [Settings], Option<&'a Closures<'a>>),
-        forecaster: Forecaster<'a>,
+        (sample, forecaster): (Sample, Forecaster<'a>),
         scope: TargetScope,
         groups: &TargetGroups,
         batch: &Batch,
@@ -50,7 +52,15 @@ impl<'a> CalibrationFit<'a> {
         let windows = uses_windows
             .then(|| Windows::learn(&forecaster.demand.to_serve, grid, batch))
             .transpose()?;
-        let fit = Self { settings, closures, scope, forecaster, windows, calibrations: Vec::new() };
+        let fit = Self {
+            settings,
+            closures,
+            scope,
+            sample,
+            forecaster,
+            windows,
+            calibrations: Vec::new(),
+        };
         let calibrations = match scope {
             TargetScope::Nobody => fit.by_cost(groups, batch)?,
             _ => fit.by_target(groups, batch)?,
@@ -108,22 +118,29 @@ impl<'a> CalibrationFit<'a> {
             let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
             let by_sku = batch.map_within(skus.len(), |place| {
                 let sku = skus[place];
-                let own = self.forecaster.forecasts(sku);
-                let of_depots = depot_forecasts(
-                    &self.forecaster,
-                    &own,
-                    (sku, &self.settings[sales.items_of(sku)]),
-                    false,
-                );
-                Ok((own.by_location, of_depots, self.backorder_rules(sku)))
+                let settings = &self.settings[sales.items_of(sku)];
+                let weights = self.sample.weights(&self.forecaster, (sku, self.settings), groups);
+                let end = weights.iter().map(Weights::end).max().unwrap_or(0);
+                let has_depot = settings.iter().any(Settings::is_depot);
+                let own = self
+                    .forecaster
+                    .forecasts_in(sku, 0..if has_depot && end > 0 { usize::MAX } else { end });
+                let of_depots = match end {
+                    0 => Vec::new(),
+                    _ => depot_forecasts(&self.forecaster, &own, (sku, settings), false),
+                };
+                Ok((own.by_location, of_depots, self.backorder_rules(sku), weights))
             })?;
-            let by_item = by_sku.iter().flat_map(|(all, of_depots, rules)| {
+            let by_item = by_sku.iter().flat_map(|(all, of_depots, rules, weights)| {
                 let of_depot = |location| of_depots.get(location).and_then(Option::as_ref);
-                all.iter()
-                    .enumerate()
-                    .map(move |(at, own)| (own, rules, of_depot(at).unwrap_or(own)))
+                let of_item =
+                    move |(at, own)| (own, rules, of_depot(at).unwrap_or(own), &weights[at]);
+                all.iter().enumerate().map(of_item)
             });
             let by_item: Vec<_> = by_item.collect();
+            if by_item.iter().all(|(own, ..)| own.by_week.is_empty()) {
+                return Ok(());
+            }
             // No stock makes up for a shelf life that is too short, so the shortages of such an
             // item must not raise the levels of others.
             let in_date = |item: &usize| self.settings[*item].share_in_date() == 1.0;
@@ -145,6 +162,7 @@ impl<'a> CalibrationFit<'a> {
                     history: sales.history(item),
                     forecasts: of(item).2,
                     own_forecasts: of(item).0,
+                    weights: of(item).3,
                     cover: ItemPolicy::cover(policy),
                     closures: closures_of(self.closures, item),
                     grid,

@@ -45,6 +45,11 @@ impl TargetGroups {
         Ok(Self { of_item: steps.iter().map(first_group).collect(), by_source, targets })
     }
 
+    /// The first of an item's groups, whatever its forecasts.
+    pub fn first_of(&self, item: usize) -> usize {
+        self.of_item[item]
+    }
+
     /// The group of an item in a week in which it has this forecast.
     #[inline(always)]
     pub fn of(&self, item: usize, forecast: &Forecast) -> usize {

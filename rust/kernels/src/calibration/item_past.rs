@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use super::groups::TargetGroups;
 use super::item_policy::ItemPolicy;
+use super::sample::{Cell, Weights};
 use super::shortages::ShortageTable;
 use crate::demand::grid::Grid;
 use crate::demand::sales::History;
-use crate::forecast::Forecasts;
+use crate::forecast::{Forecast, Forecasts};
 use crate::policy::parameters::Policy;
 
 #[derive(Clone, Copy)]
@@ -19,6 +20,7 @@ pub struct ItemPast<'a> {
     pub own_forecasts: &'a Forecasts,
     /// The days for which one purchase settles its shortages: its cover period, or its depot's.
     pub cover: f64,
+    pub weights: &'a Weights,
     pub closures: &'a [Range<i32>],
     pub grid: Grid,
     pub item: usize,
@@ -34,12 +36,18 @@ impl ItemPast<'_> {
         !(varies || settings.is_ordered_in_a_group() || self.policy.varies_by_review())
     }
 
+    /// Where its week is added to a table, and what it counts for there.
+    #[inline(always)]
+    pub fn cell(&self, week: usize, forecast: &Forecast) -> Cell {
+        Cell { week, group: self.groups.of(self.item, forecast), weight: self.weights.at(week) }
+    }
+
     /// `freaks` are the days by which each was known, and their units.
     pub fn count_freaks(self, table: &mut ShortageTable, freaks: impl Iterator<Item = (i32, f64)>) {
         for (known_from, units) in freaks {
             let week = self.grid.week_of(known_from - 1);
             if let Some(forecast) = self.forecasts.at(week) {
-                table.add_freak(week, self.groups.of(self.item, forecast), units);
+                table.add_freak(self.cell(week, forecast), units);
             }
         }
     }
@@ -52,7 +60,7 @@ impl ItemPast<'_> {
         self.history.take_before(self.grid.first_day(self.grid.week_of(one_off) + 1));
         let lines = self.history.take_before(self.grid.first_day(*first_week)).observed();
         if let units @ 1.0.. = lines.map(|(_, size)| f64::from(size)).sum::<f64>() {
-            table.add_freak(first_week - 1, self.groups.of(self.item, forecast), units);
+            table.add_freak(self.cell(first_week - 1, forecast), units);
         }
     }
 }

@@ -18,6 +18,7 @@ mod item_policy;
 mod level_curve;
 mod level_rule;
 mod price;
+mod sample;
 mod scaling;
 mod shortages;
 mod together;
@@ -29,6 +30,7 @@ pub use item_policy::{ItemPolicy, ReviewTerms};
 pub use level_curve::LevelCurve;
 pub use level_rule::TargetScope;
 pub use price::{Calibration, ReplayedShortfall, SampleSize};
+pub use sample::Sample;
 pub use scaling::PredictedFillRates;
 
 /// Positions on the grid run from 0 to `GRID_POINTS - 1`, with a candidate at each whole number.

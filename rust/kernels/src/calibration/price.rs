@@ -254,6 +254,11 @@ fn position_for(short: &[f64; GRID_POINTS], allowed: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::calibration::sample::Cell;
+
+    fn cell(week: usize) -> Cell {
+        Cell { week, group: 0, weight: 1 }
+    }
 
     const WEEKS: usize = 200;
 
@@ -265,10 +270,10 @@ mod tests {
         let shares: [f64; GRID_POINTS] =
             std::array::from_fn(|point| 0.5_f64.powi(point as i32 + 1));
         for week in 0..=WEEKS {
-            table.add_predicted(week, 0, 1.0, shares.map(|share| 4.0 * share), 14.0);
+            table.add_predicted(cell(week), 1.0, shares.map(|share| 4.0 * share), 14.0);
             let factor = if week == 150 { shock } else { 1.0 };
             let short = shares.map(|share| (1e6 * (share + floor) * factor).min(1e6));
-            (0..1000).for_each(|_| table.add_replayed(week, 0, (1_000_000, 5e5), short, 14.0));
+            (0..1000).for_each(|_| table.add_replayed(cell(week), (1_000_000, 5e5), short, 14.0));
         }
         calibrate(&table).into_iter().map(|groups| groups[0]).collect()
     }
@@ -300,7 +305,7 @@ mod tests {
     fn with_no_record_the_position_follows_the_forecast() {
         let mut table = ShortageTable::new(&[0.875], 3, 8);
         let shares = std::array::from_fn(|point| 0.5_f64.powi(point as i32));
-        table.add_predicted(3, 0, 10.0, shares, 14.0);
+        table.add_predicted(cell(3), 10.0, shares, 14.0);
         let found = calibrate(&table)[3][0];
         assert!((found.position - 3.0).abs() < 1e-6 && found.sample == SampleSize::TooSmall);
     }

@@ -1,7 +1,9 @@
 //! The candidates' shortages, week by week, for each group of items that share a target.
 
 use super::GRID_POINTS;
+use super::sample::Cell;
 use crate::math::smoothing::discount_and_add;
+use crate::math::vectors::lanes;
 use crate::parallel::exact_sum::ExactSums;
 use crate::parallel::tally::Tally;
 
@@ -78,36 +80,35 @@ impl<'a> ShortageTable<'a> {
     #[inline(always)]
     pub fn add_replayed(
         &mut self,
-        week: usize,
-        group: usize,
+        Cell { week, group, weight }: Cell,
         (demanded, forecast): (i64, f64),
         short: [f64; GRID_POINTS],
         cover: f64,
     ) {
         let (row, units) = (self.row(week, group), i128::from(demanded));
-        let [sum, squares, covers, surprises, squared_surprises] = &mut self.demand[row];
-        (*sum, *squares) = (*sum + units, *squares + units * units);
-        *covers += units * i128::from(cover as i64);
         let surprise = i128::from((demanded - forecast as i64).max(0));
-        (*surprises, *squared_surprises) =
-            (*surprises + surprise, *squared_surprises + surprise * surprise);
-        self.short.add(row, short);
+        let terms =
+            [units, units * units, units * i128::from(cover as i64), surprise, surprise * surprise];
+        for (sum, term) in self.demand[row].iter_mut().zip(terms) {
+            *sum += i128::from(weight) * term;
+        }
+        self.short.add(row, lanes(|lane| f64::from(weight) * short[lane]));
     }
 
-    pub fn add_freak(&mut self, week: usize, group: usize, units: f64) {
-        self.freaks.add(self.row(week, group), [1.0, units]);
+    pub fn add_freak(&mut self, Cell { week, group, weight }: Cell, units: f64) {
+        self.freaks.add(self.row(week, group), [1.0, units].map(|one| f64::from(weight) * one));
     }
 
     /// Adds one item's forecast: its daily demand, and the share that each candidate would miss.
     #[inline(always)]
     pub fn add_predicted(
         &mut self,
-        week: usize,
-        group: usize,
+        Cell { week, group, weight }: Cell,
         demand: f64,
         shortfalls: [f64; GRID_POINTS],
         cover: f64,
     ) {
+        let demand = f64::from(weight) * demand;
         let scale = demand / (1.0 - self.targets[group]);
         let mut terms = [demand; GRID_POINTS + 2];
         terms[GRID_POINTS + 1] *= cover;

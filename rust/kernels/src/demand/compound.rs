@@ -115,6 +115,11 @@ fn check_size(terms: f64, sizes: &SizeLaw) -> Result<()> {
 pub fn law(demand: Demand, span: f64, length: usize, batch: &Batch) -> Result<Vec<f64>> {
     check_size(length as f64, demand.sizes)?;
     let mut law = Vec::with_capacity(length);
+    if span == 0.0 {
+        law.push(1.0);
+        law.resize(length.max(1), 0.0);
+        return Ok(law);
+    }
     Recursion::new(demand, span, batch)?.run(|term| {
         law.push(term);
         law.len() < length
@@ -130,22 +135,36 @@ pub fn averaged_law(
     length: usize,
     batch: &Batch,
 ) -> Result<Vec<f64>> {
-    let lines = demand.rate * width;
+    Ok(averaged_and_last_laws(demand, start, width, length, batch)?.0)
+}
+
+/// `averaged_law`, and the law over `start + width`.
+pub fn averaged_and_last_laws(
+    demand: Demand,
+    start: f64,
+    width: f64,
+    length: usize,
+    batch: &Batch,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let (lines, at_end) = (demand.rate * width, law(demand, start + width, length, batch)?);
     // Below this the difference that follows loses more digits than the midpoint rule does.
     if lines < 1e-5 {
-        return law(demand, start + 0.5 * width, length, batch);
+        return Ok((law(demand, start + 0.5 * width, length, batch)?, at_end));
     }
     // Kolmogorov's forward equation is p_n' = rate (sum of f(x) p_(n-x) - p_n). Integrating it over
     // u gives the average of p_n from the averages of lower totals, and p_n at the two ends.
-    let at_end = law(demand, start + width, length, batch)?;
-    let mut averaged = law(demand, start, length, batch)?;
+    let (mut averaged, per_line) = (law(demand, start, length, batch)?, lines.recip());
+    let (terms, mut fitting) = (demand.sizes.terms(), 0);
     for total in 0..length {
-        let terms = demand.sizes.up_to(total).iter();
-        let inflow: f64 = terms.map(|&(size, chance)| chance * averaged[total - size]).sum();
-        averaged[total] = inflow + (averaged[total] - at_end[total]) / lines;
+        fitting += usize::from(terms.get(fitting).is_some_and(|&(size, _)| size == total));
+        // The smallest size comes last, since it has to wait for the term just before.
+        let own = (averaged[total] - at_end[total]) * per_line;
+        let inflows = terms[..fitting].iter().rev();
+        averaged[total] =
+            inflows.fold(own, |sum, &(size, chance)| sum + chance * averaged[total - size]);
     }
     averaged.iter_mut().for_each(|chance| *chance = chance.max(0.0));
-    Ok(averaged)
+    Ok((averaged, at_end))
 }
 
 #[cfg(test)]

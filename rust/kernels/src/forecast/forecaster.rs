@@ -1,5 +1,7 @@
 //! The forecasts that levels rest on: the user's where there are any, and else the built-in ones.
 
+use std::ops::Range;
+
 use super::built_in::{BuiltIn, Inputs};
 use super::correction::{Case, CatalogueErrors, ItemErrors};
 use super::prediction::{Forecast, Forecasts};
@@ -15,6 +17,8 @@ use crate::outcome::Result;
 use crate::parallel::batch::Batch;
 use crate::parallel::exact_sum::ExactSums;
 use crate::parallel::offsets::ItemRows;
+
+const EVERY_WEEK: Range<usize> = 0..usize::MAX;
 
 pub struct Forecaster<'a> {
     pub demand: Demand<'a>,
@@ -48,7 +52,7 @@ pub struct SkuForecasts<'a> {
 
 impl<'a> Forecaster<'a> {
     pub fn learn(demand: Demand<'a>, spans: Vec<Spans>, batch: &Batch) -> Result<Self> {
-        let (built_in, grid) = (BuiltIn::learn(&demand, batch)?, demand.grid);
+        let (built_in, grid) = (BuiltIn::learn(&demand, &spans, batch)?, demand.grid);
         Ok(Self { demand, built_in, spans, weekdays: None, table: None, grid })
     }
 
@@ -69,7 +73,8 @@ impl<'a> Forecaster<'a> {
     pub fn with_table(self, rows: &'a ItemRows<'a, TableRow>, batch: &Batch) -> Result<Self> {
         let (mut table, weeks) = (Table { rows, errors: Vec::new() }, self.grid.weeks);
         let add_bias = |sums: &mut ExactSums<4>, sku| {
-            for (subject, forecasts) in self.built_in_forecasts(sku, self.spans_of(sku)) {
+            for (subject, forecasts) in self.built_in_forecasts(sku, self.spans_of(sku), EVERY_WEEK)
+            {
                 for case in self.cases(&table, subject, &forecasts).iter().flatten() {
                     if let Some((week, demanded)) =
                         self.outcome(case, self.demand.to_serve.history(subject.item))
@@ -84,7 +89,9 @@ impl<'a> Forecaster<'a> {
         table.errors = CatalogueErrors::of_bias(&sums, weeks);
 
         let add_variance = |sums: &mut ExactSums<3>, sku| {
-            for (subject, mut forecasts) in self.built_in_forecasts(sku, self.spans_of(sku)) {
+            for (subject, mut forecasts) in
+                self.built_in_forecasts(sku, self.spans_of(sku), EVERY_WEEK)
+            {
                 self.correct(&table, subject, &mut forecasts, |week, terms| sums.add(week, terms));
             }
         };
@@ -97,29 +104,43 @@ impl<'a> Forecaster<'a> {
         Ok(Self { table: Some(table), ..self })
     }
 
-    pub fn forecasts(&'a self, sku: usize) -> SkuForecasts<'a> {
-        self.forecasts_for(sku, self.spans_of(sku))
+    /// For at least these weeks, as far as the grid has them.
+    pub fn forecasts_in(&'a self, sku: usize, weeks: Range<usize>) -> SkuForecasts<'a> {
+        self.forecasts_for(sku, self.spans_of(sku), weeks)
+    }
+
+    /// At the start of each week: the weekly units of the catalogue's average item.
+    pub fn typical_demands(&self) -> &[f64] {
+        self.built_in.typical_demands()
     }
 
     /// With each location forecast over the cover period of another, which `like` names.
     pub fn forecasts_over(&'a self, sku: usize, like: &[usize]) -> SkuForecasts<'a> {
         let spans: Vec<_> =
             like.iter().map(|&location| self.spans_of(sku)[location].clone()).collect();
-        self.forecasts_for(sku, &spans)
+        self.forecasts_for(sku, &spans, EVERY_WEEK)
     }
 
     fn spans_of(&self, sku: usize) -> &[Spans] {
         &self.spans[self.demand.usual.items_of(sku)]
     }
 
-    fn forecasts_for(&'a self, sku: usize, spans: &[Spans]) -> SkuForecasts<'a> {
+    fn forecasts_for(
+        &'a self,
+        sku: usize,
+        spans: &[Spans],
+        weeks: Range<usize>,
+    ) -> SkuForecasts<'a> {
+        // The user's forecasts are corrected by all their earlier errors.
+        let from = if self.table.is_some() { 0 } else { self.demand.known_week(weeks.start) };
         let of_item = |(subject, mut forecasts)| {
             if let Some(table) = &self.table {
                 self.correct(table, subject, &mut forecasts, |_, _| {});
             }
             forecasts
         };
-        let by_location = self.built_in_forecasts(sku, spans).map(of_item).collect();
+        let by_location =
+            self.built_in_forecasts(sku, spans, from..weeks.end).map(of_item).collect();
         SkuForecasts {
             forecaster: self,
             first_item: self.demand.to_serve.items_of(sku).start,
@@ -140,7 +161,7 @@ impl<'a> Forecaster<'a> {
         from: usize,
         inspect: impl FnMut(usize, &Inputs),
     ) -> Vec<Forecasts> {
-        self.built_in.forecasts(&self.demand, (sku, self.spans_of(sku)), from, inspect)
+        self.built_in.forecasts(&self.demand, (sku, self.spans_of(sku)), from..usize::MAX, inspect)
     }
 
     /// With the announced promotions in them.
@@ -148,16 +169,18 @@ impl<'a> Forecaster<'a> {
         &'s self,
         sku: usize,
         spans: &'s [Spans],
+        weeks: Range<usize>,
     ) -> impl Iterator<Item = (Subject<'s>, Forecasts)> {
         let demand = &self.demand;
         let uplifts = demand.facts.announced_from.map(|_| demand.uplifts(sku));
-        let usual = self.built_in.forecasts(demand, (sku, spans), 0, |_, _| {});
+        let usual = self.built_in.forecasts(demand, (sku, spans), weeks, |_, _| {});
         demand.usual.items_of(sku).zip(spans).zip(usual).map(
             move |((item, spans), mut forecasts)| {
                 if demand.usual.totals.is_some() {
                     forecasts = as_known(forecasts, demand);
                 }
-                if let Some(latest) = forecasts.by_week.last_mut() {
+                let reaches_today = forecasts.end() > self.grid.weeks;
+                if let Some(latest) = forecasts.by_week.last_mut().filter(|_| reaches_today) {
                     latest.dormant |= demand.is_given_up(item);
                 }
                 if let Some(uplift) = &uplifts {
@@ -260,7 +283,7 @@ impl SkuForecasts<'_> {
 
 /// In the middle of a period, the forecast is still that from the end of the one before.
 fn as_known(forecasts: Forecasts, demand: &Demand) -> Forecasts {
-    let weeks = forecasts.first_week..forecasts.first_week + forecasts.by_week.len();
+    let weeks = forecasts.first_week..forecasts.end();
     let by_week: Vec<_> =
         weeks.clone().filter_map(|week| forecasts.at(demand.known_week(week)).copied()).collect();
     Forecasts { first_week: weeks.end - by_week.len(), by_week }

@@ -85,7 +85,7 @@ impl Forecast {
     }
 }
 
-/// One item's forecasts, from the first week's end by which it had sold.
+/// One item's forecasts, for the weeks that were asked for and by whose start it had sold.
 #[derive(Default)]
 pub struct Forecasts {
     pub first_week: usize,
@@ -98,6 +98,11 @@ impl Forecasts {
         self.at(week)
             .filter(|own| !own.dormant)
             .map_or([0.0; 2], |own| [own.mean(), own.variance()])
+    }
+
+    /// The week after the last.
+    pub fn end(&self) -> usize {
+        self.first_week + self.by_week.len()
     }
 
     pub fn at(&self, week: usize) -> Option<&Forecast> {

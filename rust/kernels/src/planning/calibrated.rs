@@ -7,15 +7,17 @@
 use super::inputs::Inputs;
 use super::level::{Level, Remarks};
 use crate::calibration::{
-    CalibrationFit, ItemPolicy, SampleSize, TargetGroups, TargetScope, depot_forecasts,
+    CalibrationFit, ItemPolicy, Sample, SampleSize, TargetGroups, TargetScope, depot_forecasts,
 };
 use crate::conventions::DO_NOT_STOCK;
 use crate::demand::calendar::WEEK;
+use crate::demand::grid::Grid;
 use crate::forecast::{Forecast, Source};
 use crate::limits;
 use crate::outcome::{Result, Status};
 use crate::parallel::tally::Maxima;
 use crate::policy::parameters::Parameters;
+use crate::policy::settings::Settings;
 
 pub struct Calibrated<'a> {
     inputs: Inputs<'a>,
@@ -45,13 +47,9 @@ impl<'a> Calibrated<'a> {
             .map(|item| if scope == TargetScope::Nobody { 0.5 } else { item.target });
         let groups = TargetGroups::new(targets, forecasts.is_some(), batch)?;
         let fit_until = |day: i128| {
-            CalibrationFit::learn(
-                (settings, closures),
-                inputs.forecaster(day as i32)?,
-                scope,
-                &groups,
-                batch,
-            )
+            let sample = Sample::new(inputs.sales, &groups, Grid::ending_on(day as i32), batch)?;
+            let learnt = (sample, inputs.forecaster(day as i32)?);
+            CalibrationFit::learn((settings, closures), learnt, scope, &groups, batch)
         };
         let wanted = last_days.0.into_iter().filter(|&day| day >= 0);
         let fits = wanted.map(fit_until).collect::<Result<_>>()?;
@@ -65,11 +63,12 @@ impl<'a> Calibrated<'a> {
         for fit in &self.fits {
             let grid = fit.forecaster.grid;
             let on_grid = |day: &&i32| grid.first_day(grid.week_of(**day)) == **day;
-            if !days.iter().flatten().any(|day| on_grid(&day)) {
-                continue;
-            }
-            let forecasts = fit.forecaster.forecasts(sku);
+            let Some(&first) = days.iter().flatten().filter(on_grid).min() else { continue };
             let of_sku = (sku, &self.inputs.settings[self.inputs.sales.items_of(sku)]);
+            // A depot learns from the earlier errors of its shops' forecasts.
+            let from =
+                if of_sku.1.iter().any(Settings::is_depot) { 0 } else { grid.week_of(first) };
+            let forecasts = fit.forecaster.forecasts_in(sku, from..usize::MAX);
             let of_depots =
                 depot_forecasts(&fit.forecaster, &forecasts, of_sku, self.with_expected);
             let backorder_rules = fit.backorder_rules(sku);

@@ -68,7 +68,8 @@ pub fn forecasts_by_item(
     let forecaster = inputs.forecaster(day)?;
     let grid = forecaster.grid;
     let of_sku = |sku| {
-        let forecasts = forecaster.forecasts(sku);
+        let past = if sales.items_of(sku).any(&charted) { weeks } else { 0 };
+        let forecasts = forecaster.forecasts_in(sku, grid.weeks.saturating_sub(past)..usize::MAX);
         let of_item = |(location, item): (usize, usize)| {
             let at = |week| {
                 let (forecast, _) = forecasts.at(location, week, settings[item].is_at_a_shop)?;

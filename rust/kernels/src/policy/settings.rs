@@ -34,6 +34,8 @@ pub struct Settings {
     pub reviews_per_order: Option<f64>,
     /// Seeds the draws of lead times that vary.
     pub seed: u64,
+    /// The same for all of a SKU's items. It decides whether calibration samples them.
+    pub sku_seed: u64,
     pub target: f64,
     pub insurance: Insurance,
     /// The parameters in the items table, which the method `current` uses.
@@ -269,6 +271,7 @@ impl Settings {
             selling_step: 1.0,
             reviews_per_order: None,
             seed: 0,
+            sku_seed: 0,
             target: 0.95,
             insurance: Insurance::default(),
             current: None,

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::catalogue::Catalogue;
-use super::peers::{self, PeerIndex};
+use super::peers::{self, PeerIndex, Ratios};
 use super::residuals::{self, Residuals};
 use super::season::{Horizon, Season, share_on_file};
 use super::series::{Series, Span};
@@ -68,6 +68,8 @@ pub struct SkuPeers {
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
     pub catalogue: &'a Catalogue,
+    /// The catalogue's ratios by week at the item's usual horizon, if they are at hand.
+    pub usual: Option<&'a (Horizon, Vec<Ratios>)>,
     /// None if the SKU has sold at one location alone.
     pub sku: Option<&'a SkuPeers>,
     pub spans: &'a Spans,
@@ -100,20 +102,20 @@ impl SkuPeers {
     }
 }
 
-/// Hands over the item's inputs at the end of each of its weeks, from the week `from` of the grid.
+/// Hands over the item's inputs at the start of each of the `wanted` weeks of the grid.
 #[inline(always)]
 pub fn walk(
     item: &ItemWeeks,
     around: Surroundings,
-    from: usize,
+    wanted: Range<usize>,
     mut take: impl FnMut(&Inputs, Horizon),
 ) {
     let (units, keep) = (Series::of_units(item), decay(HALF_LIVES[SLOW]));
     let (mut smoothed, mut residuals) = (Smoothed::new(), Residuals::default());
-    for (past, week) in (item.first..).zip(&item.weeks) {
+    for (past, week) in (item.first..wanted.end - 1).zip(&item.weeks) {
         residuals.add(keep, residuals::of_week(&smoothed, week, &units, past as f64, item.totals));
         smoothed.add(week);
-        if past + 1 >= from {
+        if past + 1 >= wanted.start {
             let horizon = Horizon::new(around.spans.of_week(past + 1));
             take(
                 &inputs(item, (&smoothed, &residuals, &units), around, (past + 1, horizon)),
@@ -127,7 +129,7 @@ pub fn walk(
 fn inputs(
     item: &ItemWeeks,
     (own, residuals, units): (&Smoothed, &Residuals, &Series),
-    Surroundings { catalogue, sku, period, .. }: Surroundings,
+    Surroundings { catalogue, usual, sku, period, .. }: Surroundings,
     (week, horizon): (usize, Horizon),
 ) -> Inputs {
     let (now, sku) = (week as f64, sku.filter(|sku| week >= sku.from));
@@ -215,7 +217,10 @@ fn inputs(
         period,
         1.0 + saturated(catalogue_weight, 10.0 * AMPLE_WEIGHT),
     ]);
-    values.add(catalogue.index.ratios(week, horizon));
+    values.add(match usual {
+        Some((known, by_week)) if *known == horizon => by_week[week],
+        _ => catalogue.index.ratios(week, horizon),
+    });
     values.add(sku.map_or([1.0; peers::RATIOS], |sku| sku.index.ratios(week, horizon)));
     debug_assert_eq!(values.filled, POSITIVE);
     values.add([

@@ -12,6 +12,7 @@ use crate::tuning::{
 };
 
 pub const RATIOS: usize = 13;
+pub type Ratios = [f64; RATIOS];
 /// A weight; and that times the multiple, and times the week's share in the item's long mean.
 pub type Terms = [f64; 3];
 
@@ -65,7 +66,7 @@ impl PeerIndex {
     /// How the peers stand at the start of a week, and what they did next in earlier years. Each
     /// ratio is drawn towards 1 where little was seen.
     #[inline(always)]
-    pub fn ratios(&self, week: usize, horizon: Horizon) -> [f64; RATIOS] {
+    pub fn ratios(&self, week: usize, horizon: Horizon) -> Ratios {
         let (now, long_mean) = (week as f64, self.long_means[week]);
         let mean = |span: Span, prior: f64| {
             shrunk(span.amount, span.weight, prior, 0.25).max(1e-3 * long_mean)

@@ -8,7 +8,7 @@ use crate::tuning::{WEEKS_AFTER_COVER, WEEKS_BEFORE_COVER};
 pub const YEAR: f64 = 52.0;
 
 /// What is to be forecast, in weeks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Horizon {
     pub cover: f64,
     pub review_period: f64,

@@ -33,15 +33,19 @@ fn log_shortfall(fill_rate: f64) -> f64 {
 pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
     let target = target.min(HIGHEST_TARGET) - TOLERANCE;
     let mut guess = first_guess(model, target)?;
-    let simple = model.terms.shortage == Shortage::Lost
-        && model.terms.lead_time <= model.terms.review_period;
-    if model.effort.work > Effort::QUICK.work && (guess > FEW_LEVELS || !simple) {
+    let is_cheap = match model.terms.shortage {
+        Shortage::Lost => model.terms.lead_time <= model.terms.review_period && guess <= FEW_LEVELS,
+        Shortage::Backorder => model.is_monotone(),
+        Shortage::Conditional => false,
+    };
+    if model.effort.work > Effort::QUICK.work && !is_cheap {
         let rough = Model { effort: Effort::QUICK, ..*model };
         guess = close_in(&mut Trials::new(rough, HEADROOM), target, guess)?.0.reorder_point;
     }
     let mut trials = Trials::new(*model, HEADROOM);
+    let can_dip = model.terms.shortage == Shortage::Lost && !model.is_monotone();
     let best = match close_in(&mut trials, target, guess)? {
-        (found, Some(below)) if found.exact && model.terms.shortage == Shortage::Lost => {
+        (found, Some(below)) if found.exact && can_dip => {
             look_below(&mut trials, target, below, found)?
         }
         (found, _) => found,

@@ -13,8 +13,15 @@ use crate::outcome::Result;
 /// Whole lines count as split ones when the largest is below this share of a review's demand.
 const TINY_LINE: f64 = 5e-4;
 
+/// A law of demand that is kept between trials, and the terms to add beyond those needed.
+pub type KeptLaw<'a> = (&'a mut Vec<f64>, usize);
+
 /// The law of stock on hand and whether it is exact, or None where it must be simulated.
-pub fn stock_law(model: &Model, reorder_point: i64) -> Result<Option<(Vec<f64>, bool)>> {
+pub fn stock_law(
+    model: &Model,
+    reorder_point: i64,
+    (kept, headroom): KeptLaw,
+) -> Result<Option<(Vec<f64>, bool)>> {
     let (sizes, terms) = (model.demand.sizes, &model.terms);
     let levels = model.levels(reorder_point);
     let one_size = sizes.terms().len() == 1;
@@ -33,19 +40,17 @@ pub fn stock_law(model: &Model, reorder_point: i64) -> Result<Option<(Vec<f64>, 
         add_time_in_stock(model, terms.review_period, at_review, &mut law);
         return Ok(Some((law, true)));
     }
-    let demand_law = compound::averaged_law(
-        model.demand,
-        terms.lead_time,
-        terms.review_period,
-        levels,
-        model.batch,
-    )?;
-    let mut law = positions.less(&demand_law);
+    if kept.len() < levels {
+        let (start, width) = (terms.lead_time, terms.review_period);
+        *kept = compound::averaged_law(model.demand, start, width, levels + headroom, model.batch)?;
+    }
+    let demand_law = &kept[..levels];
+    let mut law = positions.less(demand_law);
     if one_size && !model.splits_lines() {
         // What is left of a position after whole lines stays on the shelf, however many wait.
         let size = sizes.largest();
         law.iter_mut().take(size).for_each(|chance| *chance = 0.0);
-        let mut at_most = demand_law;
+        let mut at_most = demand_law.to_vec();
         (1..levels).for_each(|total| at_most[total] += at_most[total - 1]);
         for (position, chance) in positions.iter() {
             let unserved = position.checked_sub(size).map_or(1.0, |room| 1.0 - at_most[room]);

@@ -3,6 +3,7 @@
 
 use super::Model;
 use super::depletion::{Depletion, add_time_in_stock};
+use super::split_lines::SplitLines;
 use crate::math::vectors::{BLOCK, STRIP, add_rows, vectorized};
 use crate::math::{add_scaled, stationary};
 use crate::outcome::Result;
@@ -14,8 +15,13 @@ const NEGLIGIBLE: f64 = 1e-30;
 /// one `Chain` serves every reorder point that needs at most `levels` stock levels.
 pub struct Chain {
     pub levels: usize,
-    until_delivery: Depletion,
-    until_review: Depletion,
+    run_down: RunDown,
+}
+
+enum RunDown {
+    Split(SplitLines),
+    /// Until the delivery, and from then until the review.
+    Whole([Depletion; 2]),
 }
 
 fn spans(model: &Model) -> [f64; 2] {
@@ -31,9 +37,13 @@ impl Chain {
     }
 
     pub fn new(model: &Model, levels: usize) -> Result<Self> {
-        let [until_delivery, until_review] =
-            spans(model).map(|span| Depletion::new(model, span, levels));
-        Ok(Self { levels, until_delivery: until_delivery?, until_review: until_review? })
+        let run_down = if model.splits_lines() || model.demand.sizes.largest() == 1 {
+            RunDown::Split(SplitLines::new(model, spans(model), levels)?)
+        } else {
+            let [first, second] = spans(model).map(|span| Depletion::new(model, span, levels));
+            RunDown::Whole([first?, second?])
+        };
+        Ok(Self { levels, run_down })
     }
 
     /// The law of stock at a review.
@@ -46,17 +56,22 @@ impl Chain {
                 // The chain must start in its state 0, so that level and the starting stock trade places.
                 let start = model.terms.starting_stock(reorder_point) as usize;
                 let mut chain = vec![0.0; levels * width];
-                for (state, row) in chain.chunks_exact_mut(width).enumerate() {
-                    let stock = if state == 0 {
-                        start
-                    } else if state == start {
-                        0
-                    } else {
-                        state
-                    };
-                    self.step(model, stock, order(model, stock, reorder_point), row);
-                    row.swap(0, start);
+                let order = |stock| order(model, stock, reorder_point);
+                let row_of = |stock| match stock {
+                    0 => start * width,
+                    _ if stock == start => 0,
+                    _ => stock * width,
+                };
+                match &self.run_down {
+                    RunDown::Split(laws) => laws.write_steps(levels, order, row_of, &mut chain),
+                    RunDown::Whole(depletions) => {
+                        for stock in 0..levels {
+                            let row = &mut chain[row_of(stock)..][..width];
+                            step(model, depletions, stock, order(stock), row);
+                        }
+                    }
                 }
+                chain.chunks_exact_mut(width).for_each(|row| row.swap(0, start));
                 let mut law = stationary::by_elimination(chain, levels, &|| model.batch.check())?;
                 law.swap(0, start);
                 Ok(law)
@@ -64,32 +79,24 @@ impl Chain {
         )
     }
 
-    /// The law of stock at the next review.
-    #[inline(always)]
-    fn step(&self, model: &Model, stock: usize, order: usize, law: &mut [f64]) {
-        let (left, next) = (self.until_delivery.from(stock), &self.until_review);
-        if spans(model)[1] == 0.0 {
-            return law[order..=order + stock].copy_from_slice(left);
-        }
-        let least = left.iter().position(|&chance| chance > NEGLIGIBLE).unwrap_or(0);
-        let strips = law[..(stock + order + 1).next_multiple_of(BLOCK)].chunks_mut(STRIP);
-        for (strip, column) in strips.zip((0_usize..).step_by(STRIP)) {
-            let first = least.max(column.saturating_sub(order));
-            let starts = (first + order..).map(|delivered| delivered * next.width + column);
-            add_rows(strip, 0.0, &next.rows, starts.zip(left[first..].iter().copied()));
-        }
-    }
-
     /// The share of time with each stock on hand.
     pub fn stock_law(&self, model: &Model, reorder_point: i64, at_review: Vec<f64>) -> Vec<f64> {
         vectorized(
             #[inline(always)]
             || {
+                let order = |stock| order(model, stock, reorder_point);
+                let until_delivery = match &self.run_down {
+                    RunDown::Whole([first, _]) => first,
+                    RunDown::Split(laws) => {
+                        let shares = spans(model).map(|span| span / model.terms.review_period);
+                        return laws.stock_law(&at_review, order, shares);
+                    }
+                };
                 let (mut at_delivery, mut law) =
                     (vec![0.0; at_review.len()], vec![0.0; at_review.len()]);
                 for (stock, &chance) in at_review.iter().enumerate() {
-                    let delivered = &mut at_delivery[order(model, stock, reorder_point)..];
-                    add_scaled(delivered, chance, self.until_delivery.from(stock));
+                    let delivered = &mut at_delivery[order(stock)..];
+                    add_scaled(delivered, chance, until_delivery.from(stock));
                 }
                 for (span, stock) in spans(model).into_iter().zip([at_review, at_delivery]) {
                     add_time_in_stock(model, span, stock, &mut law);
@@ -97,6 +104,28 @@ impl Chain {
                 law
             },
         )
+    }
+}
+
+/// The law of stock at the next review, with whole lines.
+#[inline(always)]
+fn step(
+    model: &Model,
+    [first, next]: &[Depletion; 2],
+    stock: usize,
+    order: usize,
+    law: &mut [f64],
+) {
+    let left = first.from(stock);
+    if spans(model)[1] == 0.0 {
+        return law[order..=order + stock].copy_from_slice(left);
+    }
+    let least = left.iter().position(|&chance| chance > NEGLIGIBLE).unwrap_or(0);
+    let strips = law[..(stock + order + 1).next_multiple_of(BLOCK)].chunks_mut(STRIP);
+    for (strip, column) in strips.zip((0_usize..).step_by(STRIP)) {
+        let first = least.max(column.saturating_sub(order));
+        let starts = (first + order..).map(|delivered| delivered * next.width + column);
+        add_rows(strip, 0.0, &next.rows, starts.zip(left[first..].iter().copied()));
     }
 }
 

@@ -4,7 +4,9 @@ mod backorders;
 mod depletion;
 mod lost_sales;
 mod open_orders;
+mod split_lines;
 
+use backorders::KeptLaw;
 use lost_sales::Chain;
 
 use super::measures::Measures;
@@ -66,13 +68,15 @@ enum Rest {
 pub struct Trials<'a> {
     pub model: Model<'a>,
     chain: Option<Chain>,
+    /// Under back-orders: the law of the demand that net stock has met since its review.
+    demand_law: Vec<f64>,
     /// Levels to leave room for, above those of the first trial.
     headroom: usize,
 }
 
 impl<'a> Trials<'a> {
     pub fn new(model: Model<'a>, headroom: usize) -> Self {
-        Self { model, chain: None, headroom }
+        Self { model, chain: None, demand_law: Vec::new(), headroom }
     }
 
     pub fn at(&mut self, reorder_point: i64) -> Result<Trial> {
@@ -81,7 +85,8 @@ impl<'a> Trials<'a> {
             return Err(Error::TooLarge);
         }
         if !model.has_chain(reorder_point) {
-            let known = model.without_chain(reorder_point)?;
+            let known =
+                model.without_chain(reorder_point, (&mut self.demand_law, self.headroom))?;
             let (fill_rate, exact) = (known.fill_rate, known.exact);
             return Ok(Trial { reorder_point, fill_rate, exact, rest: Rest::Known(known) });
         }
@@ -115,6 +120,13 @@ impl Model<'_> {
         Ok(trials.measures(trial))
     }
 
+    /// Its lines are served unit by unit and its orders are whole packs. A higher reorder point then
+    /// never serves less: by any time it has ordered at least as much, and so has sold at least as much.
+    pub fn is_monotone(&self) -> bool {
+        (self.splits_lines() || self.demand.sizes.largest() == 1)
+            && self.terms.pack.moq == self.terms.pack.ioq
+    }
+
     fn has_chain(&self, reorder_point: i64) -> bool {
         self.terms.shortage == Shortage::Lost
             && self.terms.lead_time <= self.terms.review_period
@@ -127,9 +139,9 @@ impl Model<'_> {
         never_ordered || self.lines_per_review() < 1e-30
     }
 
-    fn without_chain(&self, reorder_point: i64) -> Result<Measures> {
+    fn without_chain(&self, reorder_point: i64, kept: KeptLaw) -> Result<Measures> {
         let Self { demand, terms, effort, seed, batch } = *self;
-        let (law, exact) = match self.computed_law(reorder_point)? {
+        let (law, exact) = match self.computed_law(reorder_point, kept)? {
             Some(computed) => computed,
             None => {
                 let precision = effort.precision;
@@ -143,7 +155,7 @@ impl Model<'_> {
     }
 
     /// The law and whether it is exact, or None where only a simulation will do.
-    fn computed_law(&self, reorder_point: i64) -> Result<Option<(Vec<f64>, bool)>> {
+    fn computed_law(&self, reorder_point: i64, kept: KeptLaw) -> Result<Option<(Vec<f64>, bool)>> {
         if self.stands_still(reorder_point) {
             let mut law = vec![0.0; self.terms.starting_stock(reorder_point) as usize];
             law.push(1.0);
@@ -153,7 +165,7 @@ impl Model<'_> {
         match self.terms.shortage {
             Shortage::Lost if self.terms.lead_time <= self.terms.review_period => Ok(None),
             Shortage::Lost => open_orders::stock_law(self, reorder_point).map(exactly),
-            Shortage::Backorder => backorders::stock_law(self, reorder_point),
+            Shortage::Backorder => backorders::stock_law(self, reorder_point, kept),
             Shortage::Conditional => Ok(None),
         }
     }
