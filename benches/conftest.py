@@ -20,8 +20,8 @@ Entrant = tuple[Callable[[], object], float]
 _SECONDS_PER_SIDE = 5
 _PEER_SECONDS: dict[tuple[str, str], list[float]] = defaultdict(list)
 _REMARKS: list[str] = []
-#: By work, peer and goal, then by threads: invcore's rate and the peer's.
-_RACES: dict[tuple[str, str, str], dict[int | None, tuple[float, float]]] = defaultdict(dict)
+#: By work and peer, then by threads: invcore's rate and the peer's.
+_RACES: dict[tuple[str, str], dict[int | None, tuple[float, float]]] = defaultdict(dict)
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def race(benchmark: Any) -> Racer:
     """The best round of each side counts."""
 
     def run(
-        work: str, peer: str, ours: Entrant, theirs: Entrant, goal: object, threads: int | None
+        work: str, peer: str, ours: Entrant, theirs: Entrant, threads: int | None
     ) -> None:
         # The peer runs before and after, so that a slow spell cannot fall on it alone.
         # One that takes many seconds evens such spells out, and runs once for all rows.
@@ -40,7 +40,7 @@ def race(benchmark: Any) -> Racer:
         benchmark.pedantic(ours[0], rounds=max(1, min(9, int(_SECONDS_PER_SIDE / once))))
         times += [_seconds(theirs[0]) for _ in range(min(2, int(_SECONDS_PER_SIDE / min(times))))]
         rates = ours[1] / benchmark.stats["min"], theirs[1] / min(times)
-        _RACES[work, peer, "" if goal is None else str(goal)][threads] = rates
+        _RACES[work, peer][threads] = rates
 
     return run
 
@@ -63,11 +63,11 @@ def _figure(value: float) -> str:
 
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     write = terminalreporter.write_line
-    write("| Work | Beside | invcore a second | Peer a second | One thread | All threads | Goal |")
-    write("| --- | --- | ---: | ---: | ---: | ---: | ---: |")
-    for (work, peer, goal), rates in _RACES.items():
+    write("| Work | Beside | invcore a second | Peer a second | One thread | All threads |")
+    write("| --- | --- | ---: | ---: | ---: | ---: |")
+    for (work, peer), rates in _RACES.items():
         ratios = [_figure(rates[n][0] / rates[n][1]) if n in rates else "" for n in (1, None)]
-        cells = [work, peer, *map(_figure, rates.get(None) or rates[1]), *ratios, goal]
+        cells = [work, peer, *map(_figure, rates.get(None) or rates[1]), *ratios]
         write(f"| {' | '.join(cells)} |")
     for line in ["", *_REMARKS]:
         write(line)

@@ -73,3 +73,49 @@ def units_short(
                     line += 1
             short[item, policy] = missed
     return short
+
+
+@njit
+def tallies(
+    days: np.ndarray,
+    quantities: np.ndarray,
+    offsets: np.ndarray,
+    levels: np.ndarray,
+    terms: tuple[int, int, int, int, int],
+) -> np.ndarray:
+    """For each item under one policy, what a back-test keeps: units and lines, demanded and served;
+    stock-days; the days with some stock, but less than the median line; and orders."""
+    review_period, lead_time, pack, start, end = terms
+    found, arriving = np.zeros((len(levels), 7), np.int64), np.zeros(end + lead_time, np.int64)
+    counts = np.zeros(quantities.max() + 1, np.int64)
+    for item in range(len(levels)):
+        level, line, last = levels[item], offsets[item], offsets[item + 1]
+        counts[:] = 0
+        for size in quantities[line:last]:
+            counts[size] += 1
+        middle = np.searchsorted(
+            counts.cumsum(), [(last - line - 1) // 2, (last - line) // 2], "right"
+        )
+        median = (middle.sum() + 1) // 2
+        line += np.searchsorted(days[line:last], start)
+        lines, on_hand, on_order, review = last - line, level + pack, 0, start
+        demanded = served = lines_served = stock = too_little = orders = 0
+        arriving[:] = 0
+        for day in range(start, end):
+            if day == review:
+                review += review_period
+                if on_hand + on_order <= level:
+                    order = ((level - on_hand - on_order) // pack + 1) * pack
+                    arriving[day + lead_time] = order
+                    on_order, orders = on_order + order, orders + 1
+            on_hand += arriving[day]
+            on_order -= arriving[day]
+            while line < last and days[line] == day:
+                size = quantities[line]
+                fits = size <= on_hand
+                on_hand -= size * fits
+                demanded, served = demanded + size, served + size * fits
+                lines_served, line = lines_served + fits, line + 1
+            stock, too_little = stock + on_hand, too_little + (0 < on_hand < median)
+        found[item] = demanded, served, lines, lines_served, stock, too_little, orders
+    return found

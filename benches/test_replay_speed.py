@@ -1,5 +1,6 @@
 """The replay of 1,000 items' order lines over 730 days, from arrays to tallies."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numba_versions
@@ -18,6 +19,7 @@ from invcore._planning.job import Job, prepare
 ITEMS, DAYS, SAMPLE = 1_000, 730, 100
 RATES = np.random.default_rng(0).lognormal(1, 1.0, ITEMS)
 LEVELS = (RATES * 40).astype(int)
+TALLIES = "units_demanded units_served lines lines_served stock_days unsellable_days orders"
 
 
 @pytest.fixture(scope="module")
@@ -27,18 +29,32 @@ def job() -> Job:
     return prepare(drawn_sales(rates, MUG), items, 0.95, {"moq": 6, "ioq": 6})
 
 
+def replay(job: Job, threads: int | None) -> Callable[[], dict[str, np.ndarray]]:
+    partition = Partition(job.catalogue.buffers, as_arguments(job.under(job.policy)), {})
+    request = BacktestRequest(7, None, DAYS - 1, with_levels=False, shortlist_length=0)
+    return lambda: _core.backtest("current", request, partition, (threads, None), None)
+
+
 @THREADS
-@pytest.mark.parametrize(("peer", "goal"), [("SimPy", 300), ("a Python loop", 40)])
-def test_one_policy(race: Racer, job: Job, peer: str, goal: int, threads: int | None) -> None:
-    sales, settings = job.catalogue.buffers, as_arguments(job.under(job.policy))
+def test_one_policy_beside_numba(race: Racer, job: Job, threads: int | None) -> None:
+    sales, ours = job.catalogue.buffers, replay(job, threads)
+    arrays = (sales.days, sales.quantities.astype(np.int32), sales.item_offsets, LEVELS)
+
+    def theirs() -> np.ndarray:
+        return numba_versions.tallies(*arrays, (7, 7, 6, 7, DAYS))
+
+    assert (np.column_stack([ours()[name] for name in TALLIES.split()]) == theirs()).all()
+    lines = len(sales.days)
+    race("Order lines replayed", "Numba", (ours, lines), (theirs, lines), threads)
+
+
+@THREADS
+@pytest.mark.parametrize("peer", ["SimPy", "a Python loop"])
+def test_one_policy(race: Racer, job: Job, peer: str, threads: int | None) -> None:
+    sales, ours = job.catalogue.buffers, replay(job, threads)
     bounds = list(pairwise(sales.item_offsets[: SAMPLE + 1]))
     lists = [(sales.days[a:b].tolist(), sales.quantities[a:b].tolist()) for a, b in bounds]
     pairs = [list(zip(*lines, strict=True)) for lines in lists]
-
-    def ours() -> np.ndarray:
-        request = BacktestRequest(7, None, DAYS - 1, with_levels=True, shortlist_length=0)
-        partition = Partition(sales, settings, {})
-        return _core.backtest("current", request, partition, (threads, None), None)["units_served"]
 
     def theirs() -> list[int]:
         items = zip(lists, pairs, LEVELS.tolist(), strict=False)
@@ -48,9 +64,8 @@ def test_one_policy(race: Racer, job: Job, peer: str, goal: int, threads: int | 
             ]
         return [plain.replay(*lines, 7, DAYS - 1, s, 6, 7, 7)[1] for lines, _, s in items]
 
-    assert ours()[:SAMPLE].tolist() == theirs()
-    amounts = (ours, len(sales.days)), (theirs, bounds[-1][1])
-    race("Order lines replayed", peer, *amounts, goal, threads)
+    assert ours()["units_served"][:SAMPLE].tolist() == theirs()
+    race("Order lines replayed", peer, (ours, len(sales.days)), (theirs, bounds[-1][1]), threads)
 
 
 @THREADS
@@ -68,4 +83,4 @@ def test_sixteen_policies(race: Racer, job: Job, threads: int | None) -> None:
 
     assert (ours() == theirs()).all()
     work, count = "Order lines replayed under 16 policies", len(sales.days)
-    race(work, "Numba, one at a time", (ours, count), (theirs, count), 8, threads)
+    race(work, "Numba, one at a time", (ours, count), (theirs, count), threads)

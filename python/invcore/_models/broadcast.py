@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -41,6 +43,15 @@ def _status_names(codes: NDArray[np.uint8]) -> NDArray[np.str_]:
     return _STATUSES[codes] if codes.any() else np.broadcast_to(_STATUSES[0], codes.shape)
 
 
+def _column(name: str, values: Any) -> NDArray[Any]:
+    """A pair is each item's array laid end to end, and their lengths."""
+    if isinstance(values, tuple):
+        whole, lengths = values
+        parts = (whole[start:end] for start, end in pairwise([0, *lengths.cumsum().tolist()]))
+        return np.fromiter(parts, object, len(lengths))
+    return _status_names(values) if name == "status" else np.asarray(values)
+
+
 def broadcast_shape(arguments: Mapping[str, NDArray[Any]]) -> tuple[int, ...]:
     shapes = {name: array.shape for name, array in arguments.items() if array.ndim}
     for name in (name for name, shape in shapes.items() if 0 in shape):
@@ -73,11 +84,8 @@ class _Broadcast:
         values.flags.writeable = False
         return values.reshape(self.shape)
 
-    def results(self, table: Mapping[str, NDArray[Any]]) -> dict[str, Any]:
-        return {
-            name: self.shaped(_status_names(values) if name == "status" else values)
-            for name, values in table.items()
-        }
+    def results(self, table: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: self.shaped(_column(name, values)) for name, values in table.items()}
 
 
 class Call:
@@ -109,6 +117,16 @@ class Call:
         table = kernel((None, self._values), *options)
         table["status"] = _core.STATUSES[table["status"]]
         return table
+
+    def run_deferring(
+        self, name: str, kernel: Callable[..., dict[str, Any]], *options: object
+    ) -> tuple[dict[str, Any], Callable[[], dict[str, Any]] | None]:
+        """For a `Deferred`: a batch's column `name` is shaped only when it is asked for."""
+        if self._batch is None:
+            return self.run(kernel, *options), None
+        table = kernel((self._batch.count, self._values), *options)
+        rest = partial(self._batch.results, {name: table.pop(name)})
+        return self._batch.results(table), rest
 
     def run_on(
         self, results: Mapping[str, Any], kernel: Callable[..., dict[str, Any]], *options: object

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from invcore import _core
 from invcore._common.buffers import Floats, Integers, PeriodBuffers, SalesBuffers
 from invcore._partitions.engines import Engine
+from invcore._tables.distinct import numbered
 from invcore._tables.keys import KEYS
 from invcore._tables.marks import KIND
 from invcore._tables.sales import SalesLines
@@ -81,19 +82,17 @@ def shard_of(
     """With its items, sorted and each with the number of its `lines` and `marks`. An item that has
     marks but no lines is among them only with `every_mark`."""
     keys = [name for name in KEYS if name in lines.columns]
-    # Looking codes up is expensive, so it is done once: for the first line of each item.
-    places = lines.select(keys).with_row_index("place")
-    firsts = places.select(pl.first("place").over(keys)).to_series().to_numpy()
-    leading = np.flatnonzero(firsts == np.arange(len(firsts), dtype=np.uint32))
-    items = lines.select(keys)[leading].with_columns(first=leading)
+    items, places = numbered(lines.select(keys))
+    items = items.with_row_index("place")
     if every_mark:
         unsold = marks.select(keys).unique().join(items, on=keys, how="anti")
         items = pl.concat([items, unsold], how="diagonal")
     items = items.sort(keys).with_row_index("item")
-    numbers, sold = np.empty(len(firsts), np.uint32), items.drop_nulls("first")
-    numbers[sold["first"].to_numpy()] = sold["item"].to_numpy()
+    sold = items.drop_nulls("place")
+    numbers = np.empty(sold.height, np.uint32)
+    numbers[sold["place"].to_numpy()] = sold["item"].to_numpy()
     times = lines["date"].to_physical().cast(pl.Int64).to_numpy()
-    order, counts = _core.replay_order(numbers[firsts], times, items.height)
+    order, counts = _core.replay_order(numbers.take(places), times, items.height)
     days, windows = lines["date"].cast(pl.Date), np.empty(0, np.uint16)
     if "due_date" in lines.columns:
         ahead = (lines["due_date"] - days).dt.total_days().fill_null(0).clip(0, _core.MAX_DAYS)
@@ -101,9 +100,8 @@ def shard_of(
     quantities = lines["quantity"].clip(upper_bound=_core.MAX_LINE_SIZE).cast(pl.UInt32)
     marks = marks.join(items, on=keys).sort("item", "date", "kind", "value")
     arrays = Marks(*(marks[name].to_physical().to_numpy() for name in ("date", "kind", "value")))
-    shard = Shard(
-        days.to_physical().to_numpy()[order], quantities.to_numpy()[order], windows, arrays
-    )
+    in_order = pl.DataFrame([days.to_physical(), quantities]).rechunk()[order]
+    shard = Shard(in_order["date"].to_numpy(), in_order["quantity"].to_numpy(), windows, arrays)
     marked = np.bincount(marks["item"].to_numpy(), minlength=items.height)
     return shard, items.select(*keys, lines=counts, marks=marked)
 

@@ -7,7 +7,6 @@ from typing import Any, Self
 import polars as pl
 
 from invcore import _core
-from invcore import _core
 from invcore._common.arguments import run_with, seed_of
 from invcore._common.buffers import Integers
 from invcore._common.errors import InputError, counted, one_of

@@ -8,6 +8,7 @@ import polars as pl
 from invcore._common.errors import counted, shown
 from invcore._common.notes import log
 from invcore._common.spelling import column_option
+from invcore._tables.distinct import distinct
 
 KEYS = ["sku", "location"]
 
@@ -48,7 +49,7 @@ class KnownItems:
 def report_doubtful_codes(name: str, rows: pl.DataFrame) -> None:
     """Warns of codes that are planned apart, but may have been meant as one."""
     for role in (role for role in (*KEYS, "site") if role in rows.columns):
-        codes, code = rows.select(pl.col(role).unique()), pl.col(role)
+        codes, code = distinct(rows[role]).to_frame(), pl.col(role)
         loose = code.str.to_lowercase().str.replace_all(r"[\W_]", "").alias("loose")
         alike = codes.with_columns(loose).filter(
             pl.col("loose").is_duplicated(), pl.col("loose") != ""

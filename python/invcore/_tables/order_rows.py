@@ -83,7 +83,8 @@ def _gaps(values: pl.Series) -> pl.Series:
     if values.dtype.is_float():
         return values.fill_nan(None).is_null()
     if values.dtype in (pl.String, pl.Categorical, pl.Enum):
-        return (values.cast(pl.String).str.strip_chars() == "").fill_null(True)
+        is_blank = (pl.first().cast(pl.String).str.strip_chars() == "").fill_null(True)
+        return values.to_frame().lazy().select(is_blank).collect().to_series()
     return values.is_null()
 
 

@@ -63,15 +63,17 @@ impl<'py, 'a, Row> Table<'py, 'a, Row> {
         self.add(&format!("{name}_se"), |row| estimate(row).standard_error)
     }
 
-    /// A read-only array for each row.
+    /// An array for the one row; or else those of all rows laid end to end, with their lengths.
+    /// Making millions of small arrays would take longer than working them out.
     pub fn add_arrays(&self, name: &str, values: impl Fn(&'a Row) -> &'a [f64]) -> PyResult<()> {
-        let py = self.columns.py();
-        let array = |row| {
-            let array = PyArray1::from_slice(py, values(row));
-            array.readwrite().make_nonwriteable();
-            array.into_any().unbind()
-        };
-        self.add(name, array)
+        let (py, arrays) = (self.columns.py(), self.rows.iter().map(values).collect::<Vec<_>>());
+        let all = PyArray1::from_vec(py, arrays.concat());
+        all.readwrite().make_nonwriteable();
+        if self.scalar {
+            return self.columns.set_item(name, all);
+        }
+        self.columns
+            .set_item(name, (all, PyArray1::from_iter(py, arrays.iter().map(|one| one.len()))))
     }
 
     /// Any number of values per row, laid end to end.

@@ -85,7 +85,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
         perishable: perishable_evaluate, perishable_solve, perishable_simulate;
         planning: plan, expectations, orders, linked_skus;
         reorder: reorder_evaluate, reorder_solve, reorder_formula, reorder_simulate;
-        sales: replay_order;
+        sales: number_distinct, replay_order;
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use invcore_kernels::demand::calendar::Calendar;
 use invcore_kernels::demand::sales::{self, Sales};
 use invcore_kernels::demand::totals::Periods;
+use invcore_kernels::math::distinct;
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
@@ -62,4 +63,18 @@ pub fn replay_order<'py>(
     let (order, counts) =
         py.detach(|| sales::replay_order(items, times, item_count)).map_err(to_python)?;
     Ok((PyArray1::from_vec(py, order), PyArray1::from_vec(py, counts)))
+}
+
+type Numbered<'py> = (Bound<'py, PyArray1<u32>>, Bound<'py, PyArray1<u32>>);
+
+#[pyfunction]
+pub fn number_distinct<'py>(
+    py: Python<'py>,
+    first: Array<u64>,
+    second: Array<u64>,
+) -> PyResult<Numbered<'py>> {
+    let (first, second) = (first.as_slice()?, second.as_slice()?);
+    let (firsts, places) =
+        py.detach(|| distinct::number_distinct(first, second)).map_err(to_python)?;
+    Ok((PyArray1::from_vec(py, firsts), PyArray1::from_vec(py, places)))
 }

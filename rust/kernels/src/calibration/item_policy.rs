@@ -8,6 +8,7 @@ use crate::demand::calendar::WEEK;
 use crate::demand::windows::Exposure;
 use crate::forecast::{Forecast, WeekdayShares};
 use crate::limits;
+use crate::math::vectors::vectorized;
 use crate::models::perishable::outlook as perishable;
 use crate::models::reorder::lanes::LaneShelf;
 use crate::models::reorder::protection::{ServiceLevel, at_end_of_day, mean_stock};
@@ -179,12 +180,15 @@ impl<'a> ItemPolicy<'a> {
     /// The policy's parameters at one logarithm of the shortage price; for `least_cost`, of the
     /// factor on the item's own.
     pub fn parameters(&self, forecast: &Forecast, week: usize, log_price: f64) -> Parameters {
-        self.candidates(forecast, week, [log_price]).0[0]
+        vectorized(
+            #[inline(always)]
+            || self.candidates(forecast, week, [log_price]).0[0],
+        )
     }
 
     /// The parameters at several, and the share of demand predicted to go short at each. That is
     /// left at 0 for `least_cost`.
-    #[inline]
+    #[inline(always)]
     pub fn candidates<const N: usize>(
         &self,
         forecast: &Forecast,
@@ -253,21 +257,26 @@ impl<'a> ItemPolicy<'a> {
         expected
     }
 
-    #[inline]
+    #[inline(always)]
     fn parameters_at<const N: usize>(
         &self,
         forecast: &Forecast,
         week: usize,
         log_prices: [f64; N],
     ) -> ([Parameters; N], [f64; N]) {
-        if let Some((equivalent, rule)) = self.equivalent(forecast, week) {
-            let (levels, shortfalls) = rule.levels_at(forecast, log_prices);
-            let parameters = levels.map(|level| equivalent.parameters(level as i64));
-            return (parameters, shortfalls.map(|share| share * equivalent.at_risk));
-        }
+        let equivalent = self.equivalent(forecast, week);
         let quantity = self.economic_quantity(forecast);
-        let (levels, shortfalls) = self.rule_for(quantity).levels_at(forecast, log_prices);
-        (levels.map(|level| self.settings.parameters(level as i64, quantity)), shortfalls)
+        let rule = equivalent.as_ref().map_or_else(|| self.rule_for(quantity), |(_, rule)| *rule);
+        let (levels, shortfalls) = rule.levels_at(forecast, log_prices);
+        match equivalent {
+            Some((item, _)) => (
+                levels.map(|level| item.parameters(level as i64)),
+                shortfalls.map(|share| share * item.at_risk),
+            ),
+            None => {
+                (levels.map(|level| self.settings.parameters(level as i64, quantity)), shortfalls)
+            }
+        }
     }
 
     /// Under delivery windows: the equivalent item that has none, and its level rule.

@@ -1,6 +1,7 @@
 //! General mathematics, with no inventory theory in it.
 
 pub mod components;
+pub mod distinct;
 pub mod elementary;
 pub mod gamma;
 pub mod incomplete_gamma;

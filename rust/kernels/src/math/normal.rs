@@ -1,6 +1,8 @@
 //! The standard normal law Z and its loss functions.
 
 use std::f64::consts::{SQRT_2, TAU};
+use std::ops::Range;
+use std::sync::LazyLock;
 
 pub fn density(z: f64) -> f64 {
     (-0.5 * z * z).exp() / TAU.sqrt()
@@ -27,8 +29,35 @@ pub fn squared_loss(z: f64) -> f64 {
 
 /// The z at which `loss(z)` equals `value`, which must be positive.
 pub fn inverse_loss(value: f64) -> f64 {
-    // The log of the loss is concave, so Newton's steps close in from this start on the right.
-    let mut z = (-2.0 * (value * TAU.sqrt()).ln()).max(0.0).sqrt().min(37.0);
+    // From the table, one step is enough.
+    let place = (value.ln() - LOG_LOSSES.start) / LOG_LOSS_STEP;
+    let near = INVERSE_LOSSES.get(place as usize..).filter(|_| place >= 0.0);
+    let Some(&[[low, low_slope], [high, high_slope], ..]) = near else {
+        return inverse_loss_from(value, far_right(value));
+    };
+    let (part, rise) = (place - (place as usize) as f64, high - low);
+    let bend = (1.0 - part) * (low_slope - rise) - part * (high_slope - rise);
+    inverse_loss_from(value, low + part * (rise + (1.0 - part) * bend))
+}
+
+const LOG_LOSSES: Range<f64> = -12.0..2.0;
+const LOG_LOSS_STEP: f64 = 1.0 / 32.0;
+/// At each step of the loss's logarithm: z, and its slope by the step. Cubics join them.
+static INVERSE_LOSSES: LazyLock<Vec<[f64; 2]>> = LazyLock::new(|| {
+    let at_step = |step: usize| {
+        let value = (LOG_LOSSES.start + step as f64 * LOG_LOSS_STEP).exp();
+        let z = inverse_loss_from(value, far_right(value));
+        [z, -LOG_LOSS_STEP * value / tail(z)]
+    };
+    (0..=((LOG_LOSSES.end - LOG_LOSSES.start) / LOG_LOSS_STEP) as usize).map(at_step).collect()
+});
+
+/// The log of the loss is concave, so Newton's steps close in from this start on the right.
+fn far_right(value: f64) -> f64 {
+    (-2.0 * (value * TAU.sqrt()).ln()).max(0.0).sqrt().min(37.0)
+}
+
+fn inverse_loss_from(value: f64, mut z: f64) -> f64 {
     for _ in 0..100 {
         let upper_tail = tail(z);
         let current = density(z) - z * upper_tail;

@@ -62,6 +62,9 @@ impl Schedule<'_> {
     /// The first of them.
     pub fn review(&self, day: i32) -> Review {
         let day = self.next(day);
+        if self.weekdays.is_none() && self.closures.is_empty() {
+            return Review { day, period: self.period };
+        }
         Review { day, period: self.next(day + 1) - day }
     }
 }

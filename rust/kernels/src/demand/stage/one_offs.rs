@@ -119,6 +119,9 @@ fn over_largest(slots_with_sales: f64) -> f64 {
 /// False if no slot of these order lines passes the largest before it by enough to be a spike. That
 /// holds for most items, and is far quicker to see than to judge every slot.
 pub fn may_have_spikes(mut history: History, slots: &Slots) -> bool {
+    if !has_busy_days(history, slots) {
+        return false;
+    }
     let (mut largest, mut previous, mut slots_with_sales) = (Largest::default(), (0, 0.0), 0.0);
     for days in (0..slots.count()).map(|slot| slots.days(slot)) {
         let sizes = history.take_before(days.end).quantities.iter().map(|&size| f64::from(size));
@@ -137,6 +140,21 @@ pub fn may_have_spikes(mut history: History, slots: &Slots) -> bool {
         previous = (days.start, units);
     }
     false
+}
+
+/// Whether any run of days as long as a slot has the units that a spike needs, beyond its last line.
+/// Few slow sellers have, and this takes one step for each line.
+fn has_busy_days(History { days, quantities, .. }: History, slots: &Slots) -> bool {
+    let (mut start, mut units) = (0, 0);
+    slots.are_periods
+        || days.iter().zip(quantities).any(|(&day, &size)| {
+            while days[start] <= day - WEEK {
+                (start, units) = (start + 1, units - u64::from(quantities[start]));
+            }
+            let is_busy = units >= u64::from(LEAST_UNUSUAL_UNITS);
+            units += u64::from(size);
+            is_busy
+        })
 }
 
 /// Judges an item's slots in turn.

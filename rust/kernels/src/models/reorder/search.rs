@@ -32,6 +32,11 @@ fn log_shortfall(fill_rate: f64) -> f64 {
 /// The smallest s >= 0 that meets the target, and the measures there.
 pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
     let target = target.min(HIGHEST_TARGET) - TOLERANCE;
+    let mut trials = Trials::new(*model, HEADROOM);
+    if let Some(level) = trials.read_off(target)? {
+        let trial = trials.at(level)?;
+        return Ok((level, trials.measures(trial)));
+    }
     let mut guess = first_guess(model, target)?;
     let is_cheap = match model.terms.shortage {
         Shortage::Lost => model.terms.lead_time <= model.terms.review_period && guess <= FEW_LEVELS,
@@ -42,7 +47,6 @@ pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
         let rough = Model { effort: Effort::QUICK, ..*model };
         guess = close_in(&mut Trials::new(rough, HEADROOM), target, guess)?.0.reorder_point;
     }
-    let mut trials = Trials::new(*model, HEADROOM);
     let can_dip = model.terms.shortage == Shortage::Lost && !model.is_monotone();
     let best = match close_in(&mut trials, target, guess)? {
         (found, Some(below)) if found.exact && can_dip => {

@@ -62,6 +62,53 @@ pub fn stock_law(
     Ok(Some((law, as_net_stock)))
 }
 
+/// For split lines and whole packs: the least s >= 0 that meets the target. The fill rate at each is a
+/// difference of running sums of one law. Those lose digits, so this gives None where they are long,
+/// or where a level comes within their error of the target.
+pub fn least_level(model: &Model, target: f64, law: &mut Vec<f64>) -> Result<Option<i64>> {
+    const LONGEST: f64 = 600.0;
+    const ERROR: f64 = 1e-7;
+    let Model { demand, terms, batch, .. } = *model;
+    let (pack, sizes) = (terms.pack.moq as usize, demand.sizes.terms());
+    let mut length = demand.mean() * terms.cover()
+        + 2.0 * (demand.variance() * terms.cover()).sqrt()
+        + 0.75 * pack as f64;
+    // Otherwise the position keeps to some of the levels of a pack.
+    let step = sizes.iter().fold(terms.pack.moq, |step, &(size, _)| gcd(step, size as i64));
+    while length < LONGEST && step == 1 && demand.rate > 0.0 {
+        let count = (length as usize).max(pack) + 2;
+        *law = compound::averaged_law(demand, terms.lead_time, terms.review_period, count, batch)?;
+        // At each position y: P(D < y), then its sum E max(y - D, 0), and then the sum of that.
+        let add = |[ready, stock, sum]: &mut [f64; 3], chance: &f64| {
+            *sum += *stock;
+            *ready += chance;
+            *stock += *ready;
+            Some(*sum)
+        };
+        let sums: Vec<f64> = law.iter().scan([0.0; 3], add).collect();
+        let served_up_to = |position: usize| -> f64 {
+            let of_size = |&(size, chance): &(usize, f64)| {
+                chance * (sums[position] - sums[position.saturating_sub(size)])
+            };
+            sizes.iter().map(of_size).sum()
+        };
+        let per_unit = (pack as f64 * demand.sizes.mean()).recip();
+        let excess =
+            |level: usize| (served_up_to(level + pack) - served_up_to(level)) * per_unit - target;
+        let (mut low, mut high) = (0, count - pack);
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) = if excess(middle) < 0.0 { (middle + 1, high) } else { (low, middle) };
+        }
+        if low < count - pack {
+            let is_clear = excess(low) > ERROR && (low == 0 || excess(low - 1) < -ERROR);
+            return Ok(is_clear.then_some(low as i64));
+        }
+        length = 1.5 * count as f64;
+    }
+    Ok(None)
+}
+
 /// The law of the position just after a review: `lowest`, `lowest + step`, and so on.
 struct Positions {
     lowest: usize,

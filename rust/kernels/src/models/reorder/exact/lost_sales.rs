@@ -11,6 +11,9 @@ use crate::outcome::Result;
 /// Transitions rarer than this are left out of products.
 const NEGLIGIBLE: f64 = 1e-30;
 
+/// With fewer lines a review, the chance of any demand keeps too few digits for `SplitLines`.
+const FEWEST_LINES: f64 = 1e-3;
+
 /// How stock runs down before and after the delivery. That does not depend on the reorder point, so
 /// one `Chain` serves every reorder point that needs at most `levels` stock levels.
 pub struct Chain {
@@ -21,7 +24,7 @@ pub struct Chain {
 enum RunDown {
     Split(SplitLines),
     /// Until the delivery, and from then until the review.
-    Whole([Depletion; 2]),
+    Matrices([Depletion; 2]),
 }
 
 fn spans(model: &Model) -> [f64; 2] {
@@ -37,11 +40,11 @@ impl Chain {
     }
 
     pub fn new(model: &Model, levels: usize) -> Result<Self> {
-        let run_down = if model.splits_lines() || model.demand.sizes.largest() == 1 {
+        let run_down = if model.serves_by_the_unit() && model.lines_per_review() > FEWEST_LINES {
             RunDown::Split(SplitLines::new(model, spans(model), levels)?)
         } else {
             let [first, second] = spans(model).map(|span| Depletion::new(model, span, levels));
-            RunDown::Whole([first?, second?])
+            RunDown::Matrices([first?, second?])
         };
         Ok(Self { levels, run_down })
     }
@@ -51,27 +54,25 @@ impl Chain {
         vectorized(
             #[inline(always)]
             || {
+                let order = |stock| order(model, stock, reorder_point);
+                let depletions = match &self.run_down {
+                    RunDown::Split(laws) => return laws.at_review(model, reorder_point, order),
+                    RunDown::Matrices(depletions) => depletions,
+                };
                 let levels = model.levels(reorder_point);
                 let width = levels.next_multiple_of(BLOCK);
                 // The chain must start in its state 0, so that level and the starting stock trade places.
                 let start = model.terms.starting_stock(reorder_point) as usize;
                 let mut chain = vec![0.0; levels * width];
-                let order = |stock| order(model, stock, reorder_point);
-                let row_of = |stock| match stock {
-                    0 => start * width,
-                    _ if stock == start => 0,
-                    _ => stock * width,
-                };
-                match &self.run_down {
-                    RunDown::Split(laws) => laws.write_steps(levels, order, row_of, &mut chain),
-                    RunDown::Whole(depletions) => {
-                        for stock in 0..levels {
-                            let row = &mut chain[row_of(stock)..][..width];
-                            step(model, depletions, stock, order(stock), row);
-                        }
-                    }
+                for (state, row) in chain.chunks_exact_mut(width).enumerate() {
+                    let stock = match state {
+                        0 => start,
+                        _ if state == start => 0,
+                        _ => state,
+                    };
+                    step(model, depletions, stock, order(stock), row);
+                    row.swap(0, start);
                 }
-                chain.chunks_exact_mut(width).for_each(|row| row.swap(0, start));
                 let mut law = stationary::by_elimination(chain, levels, &|| model.batch.check())?;
                 law.swap(0, start);
                 Ok(law)
@@ -86,7 +87,7 @@ impl Chain {
             || {
                 let order = |stock| order(model, stock, reorder_point);
                 let until_delivery = match &self.run_down {
-                    RunDown::Whole([first, _]) => first,
+                    RunDown::Matrices([first, _]) => first,
                     RunDown::Split(laws) => {
                         let shares = spans(model).map(|span| span / model.terms.review_period);
                         return laws.stock_law(&at_review, order, shares);
@@ -107,7 +108,7 @@ impl Chain {
     }
 }
 
-/// The law of stock at the next review, with whole lines.
+/// The law of stock at the next review.
 #[inline(always)]
 fn step(
     model: &Model,

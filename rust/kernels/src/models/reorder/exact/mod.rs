@@ -79,6 +79,15 @@ impl<'a> Trials<'a> {
         Self { model, chain: None, demand_law: Vec::new(), headroom }
     }
 
+    /// The least reorder point that meets the target, where that can be read off without trials.
+    pub fn read_off(&mut self, target: f64) -> Result<Option<i64>> {
+        let model = &self.model;
+        if model.terms.shortage != Shortage::Backorder || !model.is_monotone() {
+            return Ok(None);
+        }
+        backorders::least_level(model, target, &mut self.demand_law)
+    }
+
     pub fn at(&mut self, reorder_point: i64) -> Result<Trial> {
         let (model, levels) = (&self.model, self.model.levels(reorder_point));
         if levels > limits::STOCK_LEVELS {
@@ -123,8 +132,11 @@ impl Model<'_> {
     /// Its lines are served unit by unit and its orders are whole packs. A higher reorder point then
     /// never serves less: by any time it has ordered at least as much, and so has sold at least as much.
     pub fn is_monotone(&self) -> bool {
-        (self.splits_lines() || self.demand.sizes.largest() == 1)
-            && self.terms.pack.moq == self.terms.pack.ioq
+        self.serves_by_the_unit() && self.terms.pack.moq == self.terms.pack.ioq
+    }
+
+    fn serves_by_the_unit(&self) -> bool {
+        self.splits_lines() || self.demand.sizes.largest() == 1
     }
 
     fn has_chain(&self, reorder_point: i64) -> bool {
