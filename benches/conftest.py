@@ -28,9 +28,7 @@ _RACES: dict[tuple[str, str], dict[int | None, tuple[float, float]]] = defaultdi
 def race(benchmark: Any) -> Racer:
     """The best round of each side counts."""
 
-    def run(
-        work: str, peer: str, ours: Entrant, theirs: Entrant, threads: int | None
-    ) -> None:
+    def run(work: str, peer: str, ours: Entrant, theirs: Entrant, threads: int | None) -> None:
         # The peer runs before and after, so that a slow spell cannot fall on it alone.
         # One that takes many seconds evens such spells out, and runs once for all rows.
         times = _PEER_SECONDS[work, peer]

@@ -60,9 +60,3 @@ def pruned_search(case: Case) -> float:
         if trigger <= at:
             best = min(best, with_timer(at, trigger + 1, 0, last_call))
     return best
-
-
-def thesis_grid(case: Case) -> list[tuple[int, int, float]]:
-    """Quantities up to 30, every reorder point from 1, and timers in hundredths."""
-    timers = np.arange(1, round(100 * case[2]) + 1) / 100
-    return [(q, r, timer) for q in range(2, 31) for r in range(1, q) for timer in timers.tolist()]

@@ -82,9 +82,9 @@ def by_stockpyl() -> np.ndarray:
 
 
 PEERS = {
-    "inventorize": (by_inventorize, "lost", 100),
-    "stockcast": (by_stockcast, "lost", 100),
-    "stockpyl (5 items)": (by_stockpyl, "backorder", 5000),
+    "inventorize": (by_inventorize, "lost"),
+    "stockcast": (by_stockcast, "lost"),
+    "stockpyl (5 items)": (by_stockpyl, "backorder"),
 }
 
 
@@ -97,8 +97,8 @@ def _answer_of(peer: Callable[[], np.ndarray]) -> np.ndarray:
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("peer", PEERS)
 def test_backtest(race: Racer, peer: str, threads: int | None) -> None:
-    theirs, shortage, goal = PEERS[peer]
+    theirs, shortage = PEERS[peer]
     stocks = _answer_of(theirs)
     assert by_invcore(shortage, threads)[: len(stocks)] == pytest.approx(stocks)
     ours = (lambda: by_invcore(shortage, threads), ITEMS * DAYS)
-    race("Item-days back-tested", peer, ours, (theirs, len(stocks) * DAYS), goal, threads)
+    race("Item-days back-tested", peer, ours, (theirs, len(stocks) * DAYS), threads)

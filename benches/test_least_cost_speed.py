@@ -27,7 +27,7 @@ def test_s_s(race: Racer, threads: int | None) -> None:
         return [s_s_discrete_exact(*costs, True, rate)[2] for *costs, rate in CASES]
 
     assert ours().cost[:SAMPLE] == pytest.approx(theirs(), abs=1e-3)
-    race("(s,S) optima", "stockpyl", (ours, COUNT), (theirs, SAMPLE), 1000, threads)
+    race("(s,S) optima", "stockpyl", (ours, COUNT), (theirs, SAMPLE), threads)
 
 
 @THREADS
@@ -39,4 +39,4 @@ def test_r_q(race: Racer, threads: int | None) -> None:
         return [r_q_poisson_exact(*case, 2)[2] for case in CASES]
 
     assert ours().cost[:SAMPLE] == pytest.approx(theirs(), abs=1e-3)
-    race("(r,Q) optima", "stockpyl", (ours, COUNT), (theirs, SAMPLE), 1000, threads)
+    race("(r,Q) optima", "stockpyl", (ours, COUNT), (theirs, SAMPLE), threads)

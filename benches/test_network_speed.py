@@ -23,4 +23,4 @@ def test_projection(race: Racer) -> None:
     # The programme sees a whole span's demand at once, so it can differ by a fraction of a unit.
     assert np.abs(ours()[:sample] - theirs()).mean() < 0.5
     work = "Projections over 50 paths"
-    race(work, "appendix D in HiGHS", (ours, len(stocks)), (theirs, sample), 1000, 1)
+    race(work, "appendix D in HiGHS", (ours, len(stocks)), (theirs, sample), 1)

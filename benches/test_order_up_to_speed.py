@@ -65,7 +65,6 @@ def test_item_by_item(race: Racer, threads: int | None) -> None:
         "SciPy's brentq",
         (lambda: ours(threads), COUNT),
         (theirs, len(sample)),
-        50,
         threads,
     )
 
@@ -78,6 +77,5 @@ def test_vectorised(race: Racer, threads: int | None) -> None:
         "a vectorised Newton",
         (lambda: ours(threads), COUNT),
         (by_newton, COUNT),
-        3,
         threads,
     )

@@ -24,7 +24,7 @@ def test_simulator(race: Racer, threads: int | None) -> None:
     run, (fill_rate, stock) = ours(), theirs()
     assert fill_rate == pytest.approx(run.fill_rate[0], abs=5 * run.fill_rate_se[0])
     assert stock == pytest.approx(run.mean_stock[0], abs=5 * run.mean_stock_se[0])
-    race("Orders promised", "SimPy", (ours, 4 * 420_000), (theirs, 400_000), 30, threads)
+    race("Orders promised", "SimPy", (ours, 4 * 420_000), (theirs, 400_000), threads)
 
 
 def by_scipy(rate: float, lead: float, window: float, order: float, stockout: float) -> float:
@@ -62,4 +62,4 @@ def test_continuous_optima(race: Racer, threads: int | None) -> None:
         return [by_scipy(*item) for item in items]
 
     assert ours()[:sample] == pytest.approx(theirs(), rel=1e-7)
-    race("(s,Q) optima", "SciPy's fixed_point", (ours, count), (theirs, sample), 100, threads)
+    race("(s,Q) optima", "SciPy's fixed_point", (ours, count), (theirs, sample), threads)

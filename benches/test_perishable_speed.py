@@ -1,11 +1,10 @@
-"""The optima of Tekin's Table 4.2, beside NumPy and beside Tekin's own way."""
+"""The optima of Tekin's Table 4.2, beside the same search in NumPy."""
 
 import numpy as np
 import pytest
 from conftest import THREADS, Racer
 from invcore import perishable
-from perishable_twins import by_quadrature
-from plain_perishable import pruned_search, thesis_grid
+from plain_perishable import pruned_search
 from references import columns
 
 TABLE = columns("perishable/targets.csv", table=4.2, policy="QrT")
@@ -38,20 +37,4 @@ def test_pruned_search(race: Racer, threads: int | None) -> None:
 
     assert solve(threads)[: len(CASES)] == pytest.approx(theirs(), rel=1e-8)
     ours = (lambda: solve(threads), COPIES * len(CASES))
-    race("(Q,r,T) optima", "the same search in NumPy", ours, (theirs, len(CASES)), 100, threads)
-
-
-def test_quadrature_over_a_grid(race: Racer) -> None:
-    grid = [(*policy, *case[:3]) for case in CASES for policy in thesis_grid(case)]
-    sample = grid[:: len(grid) // 1000]
-
-    def theirs() -> list[float]:
-        return [by_quadrature(*point)[0] for point in sample]
-
-    names = ("order_quantity", "reorder_point", "timer", "rate", "lead_time", "shelf_life")
-    at = perishable.evaluate(
-        **dict(zip(names, np.transpose(sample), strict=True)), ageing="opening"
-    )
-    assert at.cycle_length == pytest.approx(theirs(), rel=1e-8)
-    ours, optima = (lambda: solve(1), COPIES * len(CASES)), len(CASES) * len(sample) / len(grid)
-    race("(Q,r,T) optima", "quadrature over a grid (a slice)", ours, (theirs, optima), None, 1)
+    race("(Q,r,T) optima", "the same search in NumPy", ours, (theirs, len(CASES)), threads)

@@ -30,7 +30,7 @@ def test_compound_poisson_beside_numba(race: Racer, threads: int | None) -> None
 
     assert (compound_poisson(threads) == theirs()).all()
     ours = (lambda: compound_poisson(threads), COUNT)
-    race("Compound-Poisson reorder points", "Numba", ours, (theirs, COUNT), "1; 3", threads)
+    race("Compound-Poisson reorder points", "Numba", ours, (theirs, COUNT), threads)
 
 
 @THREADS
@@ -41,7 +41,7 @@ def test_compound_poisson_beside_numpy(race: Racer, threads: int | None) -> None
 
     assert compound_poisson(threads)[:2000].tolist() == theirs()
     ours = (lambda: compound_poisson(threads), COUNT)
-    race("Compound-Poisson reorder points", "NumPy", ours, (theirs, 2000), 500, threads)
+    race("Compound-Poisson reorder points", "NumPy", ours, (theirs, 2000), threads)
 
 
 @THREADS
@@ -62,7 +62,7 @@ def test_exact_lost_sales(race: Racer, threads: int | None) -> None:
 
     assert ours().reorder_point[:sample].tolist() == theirs()
     work, peer = "Exact lost-sales reorder points", "SciPy's expm with bisection"
-    race(work, peer, (ours, count), (theirs, sample), 300, threads)
+    race(work, peer, (ours, count), (theirs, sample), threads)
 
 
 @THREADS
@@ -77,6 +77,4 @@ def test_normal_formula(race: Racer, threads: int | None) -> None:
         return inventorize.reorderpoint(rates, np.sqrt(rates), 14, targets)["reorder_point"]
 
     assert (ours() == np.ceil(theirs())).all()
-    race(
-        "Normal reorder points", "inventorize", (ours, len(rates)), (theirs, len(rates)), 1, threads
-    )
+    race("Normal reorder points", "inventorize", (ours, len(rates)), (theirs, len(rates)), threads)

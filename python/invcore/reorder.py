@@ -146,7 +146,9 @@ def solve(
     call, laws = _call(rate, sizes, terms, fill_rate=fill_rate)
     seed, run = seed_of(seed), run_with(threads)
     if method == "exact":
-        return Solution(*call.run_deferring("stock_distribution", _core.reorder_solve, laws, seed, run))
+        return Solution(
+            *call.run_deferring("stock_distribution", _core.reorder_solve, laws, seed, run)
+        )
     found = call.run(_core.reorder_formula, laws, method, run)
     level = {"reorder_point": found["reorder_point"]}
     return Solution(found, partial(call.run_on, level, _core.reorder_evaluate, laws, seed, run))

@@ -9,6 +9,8 @@ _STOPS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(sig
 
 
 def prepare() -> None:
+    # No command uses BLAS, whose idle threads would spin on the cores that the work needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if sys.stderr is None:
         # Or else the next file to be opened would get its number, and the notes with it.
         sys.stderr = open(os.devnull, "w")  # noqa: PTH123, SIM115

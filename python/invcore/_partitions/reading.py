@@ -22,6 +22,7 @@ from invcore._tables import choices, set_aside
 from invcore._tables.cells import Cells
 from invcore._tables.cleaning import Cleaned, Treatment, clean
 from invcore._tables.frames import is_dask, is_path, to_polars
+from invcore._tables.keys import report_doubtful_codes
 from invcore._tables.options import ReadOptions
 from invcore._tables.raw import ROW, SAMPLE_ROWS, RawTable, collect, select
 from invcore._tables.sales import SalesTable, check_cut, open_sales
@@ -81,6 +82,7 @@ class _Summary:
 def read_sold(source: Any, request: Request, engine: Engine) -> Sold:
     """In memory, unless it is large and Parquet, a cluster is used, or partitions are asked for."""
     sold = _read(source, request, engine)
+    report_doubtful_codes(sold.sales.name, sold.sales.frame)
     return sold if request.options.get("totals") is False else with_totals_recognised(sold)
 
 
@@ -94,7 +96,7 @@ def _read(source: Any, request: Request, engine: Engine) -> Sold:
         is_path(source) and lazy is not None and _height(opened.table.name, lazy) > _LINES_IN_MEMORY
     )
     if not (large or engine.remote or request.partition_lines or is_dask(source)):
-        lines = opened.load()
+        lines = opened.cleaned()
         return arrange(lines if request.before is None else lines.before(request.before))
     chunks, rows = (
         _dask_chunks(source, opened, engine)

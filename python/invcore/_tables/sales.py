@@ -146,7 +146,7 @@ class SalesTable:
         values = [part.filtered_values for part in parts]
         filters.report(self.table.name, self.treatment.filters, values, has_where=True)
         set_aside.report(self.table, self.columns, tally, rows)
-        self._report_on_items(frame, parts)
+        self._report_on_items(parts)
         marked = any(part.marked for part in parts)
         totals = bool(self.lengthened or marked or self.options.get("totals"))
         if totals:
@@ -160,9 +160,8 @@ class SalesTable:
         marks = pl.concat(part.marks for part in parts)
         return SalesLines(self.table.name, frame, totals, rejects, tally, marks)
 
-    def _report_on_items(self, frame: pl.DataFrame, parts: Sequence[Cleaned]) -> None:
+    def _report_on_items(self, parts: Sequence[Cleaned]) -> None:
         name = self.table.name
-        report_doubtful_codes(name, frame)
         if by_name := sum(part.by_name for part in parts):
             log.warning(
                 f"{name}: the name in {shown(self.columns['item_name'])} stands in for a blank SKU "
@@ -177,6 +176,12 @@ class SalesTable:
             )
 
     def load(self) -> SalesLines:
+        sales = self.cleaned()
+        report_doubtful_codes(sales.name, sales.frame)
+        return sales
+
+    def cleaned(self) -> SalesLines:
+        """For a caller that finds the distinct codes anyway, and reports on them itself."""
         cells = self.cells()
         self.require_rows(cells.frame.height)
         cleaned = clean(cells, self.treatment)

@@ -64,7 +64,10 @@ pub fn backtest<'py>(
     let Request { warmup, refit, last_day, with_levels, shortlist_length } = request;
     let raised_by_rule = OnceLock::new();
     let work = |batch: &Batch| {
-        let (inputs, protocol) = (given.inputs(batch), Protocol::new(warmup, refit, last_day)?);
+        let (inputs, protocol) = (
+            given.inputs(batch),
+            Protocol::new(warmup, refit, last_day)?.keeping_levels(with_levels),
+        );
         let scored = replayed(inputs.sales, inputs.facts, true, batch)?;
         let backtest =
             Backtest { inputs, scored, protocol, trace_levels: &trace_levels, shortlist_length };
@@ -129,7 +132,7 @@ fn totals<'py>(
     table.add("joint_orders", |item| item.joint_orders)?;
     table.add("units_sent", |item| item.units_sent)?;
     table.add("transit_days", |item| item.transit_days)?;
-    table.add("fits", |item| item.levels.len() as i64)?;
+    table.add("fits", |item| item.fits)?;
     table.add("fits_on_table", |item| item.fits_on_table)?;
     table.add("fits_uncalibrated", |item| item.fits_uncalibrated)?;
     table.add("units_received", |item| item.ledger.received)?;

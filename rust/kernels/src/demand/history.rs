@@ -72,7 +72,9 @@ impl<'a> History<'a> {
             )
         };
         let upper = of_rank(count / 2);
-        let lower = if count % 2 == 1 { upper } else { of_rank(count.saturating_sub(1) / 2) };
+        let lower_rank = count.saturating_sub(1) / 2;
+        let is_same = count % 2 == 1 || self.count_up_to(upper - 1) <= lower_rank;
+        let lower = if is_same { upper } else { of_rank(lower_rank) };
         i64::from((lower + upper).div_ceil(2))
     }
 

@@ -16,6 +16,7 @@ use crate::replay::{Service, StockLedger, StockTime};
 pub struct Replayed {
     /// Each with its first day.
     pub levels: Vec<(i32, Parameters)>,
+    pub fits: i64,
     /// Of the last fit.
     pub status: Status,
     pub service: Service,
@@ -86,8 +87,9 @@ impl<'a> ItemReplay<'a> {
     pub fn new(mut test: ItemTest<'a>, shelf: AnyShelf, parameters: Option<Parameters>) -> Self {
         let (day, level) = (test.levels[0].day, &test.levels[0]);
         let median_size = test.history.median_size();
+        let kept = if test.protocol.keeps_levels { test.levels.len() } else { 1 };
         let replayed = Replayed {
-            levels: Vec::with_capacity(parameters.map_or(0, |_| test.levels.len())),
+            levels: Vec::with_capacity(parameters.map_or(0, |_| kept)),
             stock: StockTime::new(median_size),
             days: test.protocol.last_day + 1 - day,
             ..Replayed::default()
@@ -139,6 +141,10 @@ impl<'a> ItemReplay<'a> {
             if !level.is_fit {
                 return;
             }
+            if !self.test.protocol.keeps_levels {
+                self.replayed.levels.clear();
+            }
+            self.replayed.fits += 1;
             self.replayed.levels.push((level.day, *parameters));
             self.replayed.status = level.status;
             self.replayed.fits_on_table += i64::from(level.remarks.source != Source::BuiltIn);

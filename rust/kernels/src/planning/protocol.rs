@@ -10,6 +10,8 @@ pub struct Protocol {
     /// None fits each item once.
     refit: Option<i32>,
     pub last_day: i32,
+    /// Otherwise only each item's latest level is kept.
+    pub keeps_levels: bool,
 }
 
 /// The first multiple of `step` that is at least `day`.
@@ -29,7 +31,11 @@ impl Protocol {
             refit.is_none_or(|refit| refit > 0 && days.contains(&refit)),
             "refit must be at least 1 day"
         );
-        Ok(Self { warmup, refit, last_day })
+        Ok(Self { warmup, refit, last_day, keeps_levels: true })
+    }
+
+    pub fn keeping_levels(self, keeps_levels: bool) -> Self {
+        Self { keeps_levels, ..self }
     }
 
     /// Weeks are counted from the end of the warm-up.

@@ -33,7 +33,7 @@ fn log_shortfall(fill_rate: f64) -> f64 {
 pub fn solve(model: &Model, target: f64) -> Result<(i64, Measures)> {
     let target = target.min(HIGHEST_TARGET) - TOLERANCE;
     let mut trials = Trials::new(*model, HEADROOM);
-    if let Some(level) = trials.read_off(target)? {
+    if let Some(level) = trials.read_off(target) {
         let trial = trials.at(level)?;
         return Ok((level, trials.measures(trial)));
     }

@@ -7,6 +7,7 @@
 use super::Model;
 use super::depletion::{Depletion, add_time_in_stock};
 use crate::demand::compound;
+use crate::math::vectors::lanes;
 use crate::math::{add_scaled, gcd, stationary};
 use crate::outcome::Result;
 
@@ -62,51 +63,52 @@ pub fn stock_law(
     Ok(Some((law, as_net_stock)))
 }
 
-/// For split lines and whole packs: the least s >= 0 that meets the target. The fill rate at each is a
-/// difference of running sums of one law. Those lose digits, so this gives None where they are long,
-/// or where a level comes within their error of the target.
-pub fn least_level(model: &Model, target: f64, law: &mut Vec<f64>) -> Result<Option<i64>> {
-    const LONGEST: f64 = 600.0;
+/// For split lines and whole packs: the least s >= 0 that meets the target, in one pass that also
+/// leaves the law of demand in `kept`. Each fill rate is a difference of running sums. Those lose
+/// digits, so this gives None where they are long, or a level comes within their error of the target.
+pub fn least_level(model: &Model, target: f64, kept: &mut Vec<f64>) -> Option<i64> {
+    const LONGEST: usize = 600;
     const ERROR: f64 = 1e-7;
-    let Model { demand, terms, batch, .. } = *model;
+    let Model { demand, terms, .. } = *model;
     let (pack, sizes) = (terms.pack.moq as usize, demand.sizes.terms());
-    let mut length = demand.mean() * terms.cover()
-        + 2.0 * (demand.variance() * terms.cover()).sqrt()
-        + 0.75 * pack as f64;
-    // Otherwise the position keeps to some of the levels of a pack.
+    // With a larger step, the position keeps to some of the levels of a pack.
     let step = sizes.iter().fold(terms.pack.moq, |step, &(size, _)| gcd(step, size as i64));
-    while length < LONGEST && step == 1 && demand.rate > 0.0 {
-        let count = (length as usize).max(pack) + 2;
-        *law = compound::averaged_law(demand, terms.lead_time, terms.review_period, count, batch)?;
-        // At each position y: P(D < y), then its sum E max(y - D, 0), and then the sum of that.
-        let add = |[ready, stock, sum]: &mut [f64; 3], chance: &f64| {
-            *sum += *stock;
-            *ready += chance;
-            *stock += *ready;
-            Some(*sum)
-        };
-        let sums: Vec<f64> = law.iter().scan([0.0; 3], add).collect();
-        let served_up_to = |position: usize| -> f64 {
-            let of_size = |&(size, chance): &(usize, f64)| {
-                chance * (sums[position] - sums[position.saturating_sub(size)])
-            };
-            sizes.iter().map(of_size).sum()
-        };
-        let per_unit = (pack as f64 * demand.sizes.mean()).recip();
-        let excess =
-            |level: usize| (served_up_to(level + pack) - served_up_to(level)) * per_unit - target;
-        let (mut low, mut high) = (0, count - pack);
-        while low < high {
-            let middle = low.midpoint(high);
-            (low, high) = if excess(middle) < 0.0 { (middle + 1, high) } else { (low, middle) };
-        }
-        if low < count - pack {
-            let is_clear = excess(low) > ERROR && (low == 0 || excess(low - 1) < -ERROR);
-            return Ok(is_clear.then_some(low as i64));
-        }
-        length = 1.5 * count as f64;
+    let is_short = demand.mean() * terms.cover() + (pack as f64) < LONGEST as f64;
+    if step > 1 || !is_short || model.lines_per_review() < 1e-3 {
+        return None;
     }
-    Ok(None)
+    // Four recursions run side by side: Panjer's over the lead time and over the cover period, that
+    // of `compound::averaged_law`, and the second running sum of the chance of having stock. The fifth
+    // term is the units that a customer gets, summed over all positions so far.
+    let lines = [terms.lead_time, terms.cover()].map(|span| demand.rate * span);
+    let (per_line, goal) = (model.lines_per_review().recip(), pack as f64 * demand.sizes.mean());
+    let mut past: Vec<[f64; 5]> = Vec::with_capacity(64);
+    let [at_lead, at_cover] = lines.map(|mean| (-mean).exp());
+    past.push([at_lead, at_cover, (at_lead - at_cover) * per_line, 0.0, 0.0]);
+    let ([mut ready, mut stock, mut summed], mut fitting, mut short) = ([0.0; 3], 0, f64::MIN);
+    for position in 1..LONGEST {
+        fitting += usize::from(sizes.get(fitting).is_some_and(|&(size, _)| size == position));
+        let mut sums = [0.0; 4];
+        for &(size, chance) in sizes[..fitting].iter().rev() {
+            let (earlier, units) = (&past[position - size], chance * size as f64);
+            let weights = [units, units, chance, chance];
+            sums = lanes(|lane| sums[lane] + weights[lane] * earlier[lane]);
+        }
+        let [at_lead, at_cover] = lanes(|lane| lines[lane] / position as f64 * sums[lane]);
+        ready += past[position - 1][2];
+        stock += ready;
+        summed += stock;
+        let (averaged, served) = (sums[2] + (at_lead - at_cover) * per_line, summed - sums[3]);
+        past.push([at_lead, at_cover, averaged, summed, served]);
+        let Some(level) = position.checked_sub(pack) else { continue };
+        let excess = served - past[level][4] - target * goal;
+        if excess >= 0.0 {
+            *kept = past.iter().map(|terms| terms[2].max(0.0)).collect();
+            return (excess.min(-short) > ERROR * goal).then_some(level as i64);
+        }
+        short = excess;
+    }
+    None
 }
 
 /// The law of the position just after a review: `lowest`, `lowest + step`, and so on.
@@ -182,13 +184,19 @@ impl Positions {
         }
         // Equal chances make it a moving sum, whose cost does not grow with the pack.
         let highest = self.lowest + (self.chances.len() - 1) * self.step;
-        let mut sums = demand_law.to_vec();
-        (self.step..levels).for_each(|total| sums[total] += sums[total - self.step]);
-        for (stock, chance) in law.iter_mut().enumerate().take(highest + 1) {
-            let too_low =
-                self.lowest.checked_sub(stock + self.step).map_or(0.0, |total| sums[total]);
-            *chance = (sums[highest - stock] - too_low) * self.chances[0];
+        let (mut sums, mut running) = (demand_law.to_vec(), 0.0);
+        if self.step == 1 {
+            sums.iter_mut().for_each(|sum| (running, *sum) = (running + *sum, running + *sum));
+        } else {
+            (self.step..levels).for_each(|total| sums[total] += sums[total - self.step]);
         }
+        let (each, step) = (self.chances[0], self.step);
+        let up_to = |position: usize| sums[..=position].iter().rev();
+        law.iter_mut().zip(up_to(highest)).for_each(|(chance, sum)| *chance = *sum);
+        if let Some(below) = self.lowest.checked_sub(step) {
+            law.iter_mut().zip(up_to(below)).for_each(|(chance, sum)| *chance -= sum);
+        }
+        law.iter_mut().for_each(|chance| *chance *= each);
         law
     }
 }

@@ -49,14 +49,16 @@ impl Chain {
         Ok(Self { levels, run_down })
     }
 
-    /// The law of stock at a review.
+    /// The law of stock at a review, at least up to the reorder point.
     pub fn at_review(&self, model: &Model, reorder_point: i64) -> Result<Vec<f64>> {
         vectorized(
             #[inline(always)]
             || {
                 let order = |stock| order(model, stock, reorder_point);
                 let depletions = match &self.run_down {
-                    RunDown::Split(laws) => return laws.at_review(model, reorder_point, order),
+                    RunDown::Split(laws) => {
+                        return laws.at_ordering_reviews(model, reorder_point, order);
+                    }
                     RunDown::Matrices(depletions) => depletions,
                 };
                 let levels = model.levels(reorder_point);
@@ -90,7 +92,11 @@ impl Chain {
                     RunDown::Matrices([first, _]) => first,
                     RunDown::Split(laws) => {
                         let shares = spans(model).map(|span| span / model.terms.review_period);
-                        return laws.stock_law(&at_review, order, shares);
+                        return laws.stock_law(
+                            (at_review, model.levels(reorder_point)),
+                            order,
+                            shares,
+                        );
                     }
                 };
                 let (mut at_delivery, mut law) =

@@ -80,10 +80,10 @@ impl<'a> Trials<'a> {
     }
 
     /// The least reorder point that meets the target, where that can be read off without trials.
-    pub fn read_off(&mut self, target: f64) -> Result<Option<i64>> {
+    pub fn read_off(&mut self, target: f64) -> Option<i64> {
         let model = &self.model;
         if model.terms.shortage != Shortage::Backorder || !model.is_monotone() {
-            return Ok(None);
+            return None;
         }
         backorders::least_level(model, target, &mut self.demand_law)
     }

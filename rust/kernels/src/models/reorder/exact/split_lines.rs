@@ -3,7 +3,7 @@
 
 use super::Model;
 use crate::demand::compound;
-use crate::math::vectors::{BLOCK, STRIP, add_rows, lanes};
+use crate::math::vectors::{BLOCK, STRIP, add_rows};
 use crate::math::{add_scaled, stationary};
 use crate::outcome::Result;
 
@@ -25,7 +25,8 @@ impl SplitLines {
             law
         };
         let of_span = |span| compound::averaged_and_last_laws(demand, 0.0, span, levels, batch);
-        let (first, second) = (of_span(spans[0])?, of_span(spans[1])?);
+        let first = of_span(spans[0])?;
+        let second = if spans[1] == spans[0] { first.clone() } else { of_span(spans[1])? };
         Ok(Self {
             falls: [first.1, second.1].map(reversed),
             falls_so_far: [first.0, second.0].map(reversed),
@@ -33,106 +34,124 @@ impl SplitLines {
         })
     }
 
-    /// The law of stock at a review.
+    /// The chance that a review finds each stock up to the reorder point.
     ///
-    /// Stock above the reorder point only falls. So the chain is solved for the reviews that order
-    /// alone, and the others follow from those. Its state 0 is the start, and stock `x` is `x + 1`.
+    /// Stock above that only falls, so the chain steps from one review that orders to the next. Its
+    /// state 0 is the start, and stock `x` is `x + 1`. A last column counts the reviews in between.
     #[inline(always)]
-    pub fn at_review(
+    pub fn at_ordering_reviews(
         &self,
         model: &Model,
         reorder_point: i64,
         order: impl Fn(usize) -> usize,
     ) -> Result<Vec<f64>> {
         let (levels, low) = (model.levels(reorder_point), reorder_point as usize + 1);
-        let (high, width) = (levels - low, (low + 1).next_multiple_of(BLOCK));
-        let (landings, leaving) = self.landings(low..levels, width);
-        let (mut chain, mut rises) = (vec![0.0; (low + 1) * width], vec![0.0; low * high]);
-        let start = model.terms.starting_stock(reorder_point) as usize - low;
-        chain[..width].copy_from_slice(&landings[start * width..][..width]);
+        let width = (low + 2).next_multiple_of(BLOCK);
+        let mut rows = vec![0.0; (2 * levels - low) * width];
+        let (from_review, from_delivery) = rows.split_at_mut((levels - low) * width);
 
-        // The demand of a whole period, in the cases where the stock lasts until the delivery.
-        let (mut lasting, mut runs_out) = (vec![0.0; self.of_period.len()], 1.0_f64);
-        let (mut next, [first, second]) = (vec![0.0; levels], &self.falls);
-        let rows = chain.chunks_exact_mut(width).skip(1).zip(rises.chunks_exact_mut(high));
-        for (stock, (row, rise)) in rows.enumerate() {
-            let top = stock + order(stock);
-            let next = &mut next[..=top];
-            next.copy_from_slice(from(&lasting, top));
-            add_scaled(next, runs_out.max(0.0), from(second, top - stock));
-            next[0] = rest_of(&next[1..]);
-            row[1..=low].copy_from_slice(&next[..low]);
-            rise[..=top - low].copy_from_slice(&next[low..]);
-            for (strip, column) in row.chunks_mut(STRIP).zip((0..).step_by(STRIP)) {
-                let starts = (0..).map(|above| column + above * width);
-                add_rows(strip, 1.0, &landings, starts.zip(next[low..].iter().copied()));
-            }
-            let chance = from(first, stock)[0];
-            add_scaled(&mut lasting, chance, &second[stock..]);
-            runs_out -= chance;
-        }
-
-        let ordering = stationary::by_elimination(chain, low + 1, &|| model.batch.check())?;
-        next[..low].copy_from_slice(&ordering[1..]);
-        let above = &mut next[low..];
-        above.fill(0.0);
-        for (chance, rise) in ordering[1..].iter().zip(rises.chunks_exact(high)) {
-            add_scaled(above, *chance, rise);
-        }
-        for top in (0..high).rev() {
-            above[top] /= leaving;
-            let (lower, own) = above.split_at_mut(top);
-            add_scaled(lower, own[0], from(&self.of_period, top));
-        }
-        let per_review = next.iter().sum::<f64>().recip();
-        next.iter_mut().for_each(|chance| *chance *= per_review);
-        Ok(next)
-    }
-
-    /// For each stock above the reorder point, a row of the chain: where the first review that
-    /// orders will find it. With them, the chance that a period has any demand.
-    #[inline(always)]
-    fn landings(&self, stocks: std::ops::Range<usize>, width: usize) -> (Vec<f64>, f64) {
-        let (low, leaving) = (stocks.start, 1.0 - from(&self.of_period, 0)[0]);
-        let mut landings = vec![0.0; stocks.len() * width];
-        for stock in stocks {
-            let (lower, row) = landings.split_at_mut((stock - low) * width);
+        // Where the next review that orders finds the stock: from a review that does not order, ...
+        let per_fall = self.chance_of_a_fall().recip();
+        let mut runs_out = 1.0 - from(&self.of_period, low - 1).iter().sum::<f64>();
+        for stock in low..levels {
+            let (lower, row) = from_review.split_at_mut((stock - low) * width);
             let (row, next) = (&mut row[..width], from(&self.of_period, stock));
-            row[1..=low].copy_from_slice(&next[..low]);
-            row[1] = rest_of(&next[1..]);
-            for (strip, column) in row.chunks_mut(STRIP).zip((0..).step_by(STRIP)) {
-                let starts = (0..).map(|above| column + above * width);
-                add_rows(strip, 1.0, lower, starts.zip(next[low..stock].iter().copied()));
-            }
-            let per_leaving = leaving.recip();
-            row.iter_mut().for_each(|chance| *chance *= per_leaving);
+            row[2..=low].copy_from_slice(&next[1..low]);
+            (row[1], row[low + 1]) = (runs_out.max(0.0), 1.0);
+            mix(row, per_fall, lower, next[low..stock].iter().map(|chance| chance * per_fall));
+            runs_out -= next[0];
         }
-        (landings, leaving)
+        // ... from a delivery, ...
+        runs_out = 1.0;
+        for (stock, row) in from_delivery.chunks_exact_mut(width).enumerate() {
+            let next = from(&self.falls[1], stock);
+            let (ordering, above) = next.split_at(low.min(stock + 1));
+            row[1..=ordering.len()].copy_from_slice(ordering);
+            row[1] = runs_out.max(0.0);
+            if !above.is_empty() {
+                mix(row, 1.0, from_review, above.iter().copied());
+            }
+            runs_out -= next[0];
+        }
+        // ... and from a review that orders.
+        let mut chain = vec![0.0; (low + 1) * width];
+        let start = model.terms.starting_stock(reorder_point) as usize - low;
+        chain[..width].copy_from_slice(&from_review[start * width..][..width]);
+        runs_out = 1.0;
+        for (stock, row) in chain.chunks_exact_mut(width).skip(1).enumerate() {
+            let left = from(&self.falls[0], stock);
+            let chances = std::iter::once(runs_out.max(0.0)).chain(left[1..].iter().copied());
+            mix(row, 0.0, &from_delivery[order(stock) * width..], chances);
+            runs_out -= left[0];
+        }
+
+        let between = &mut rows[..low];
+        let counted = chain.chunks_exact(width).skip(1).map(|row| row[low + 1]);
+        between.iter_mut().zip(counted).for_each(|(reviews, count)| *reviews = count);
+        let mut law = stationary::by_elimination(chain, low + 1, &|| model.batch.check())?;
+        law.remove(0);
+        let reviews: f64 = law.iter().zip(&*between).map(|(chance, more)| chance * more).sum();
+        let per_review = (1.0 + reviews).recip();
+        law.iter_mut().for_each(|chance| *chance *= per_review);
+        Ok(law)
     }
 
-    /// The share of time with each stock on hand. `shares` are those of the spans in a period.
+    fn chance_of_a_fall(&self) -> f64 {
+        1.0 - from(&self.of_period, 0)[0]
+    }
+
+    /// The share of time with each stock on hand, from the law `at_ordering_reviews`. `shares` are
+    /// those of the spans in a period.
     #[inline(always)]
     pub fn stock_law(
         &self,
-        at_review: &[f64],
+        (mut at_review, levels): (Vec<f64>, usize),
         order: impl Fn(usize) -> usize,
         shares: [f64; 2],
     ) -> Vec<f64> {
-        let (mut at_delivery, mut law) = (vec![0.0; at_review.len()], vec![0.0; at_review.len()]);
-        let mut runs_out = 1.0_f64;
+        let (low, mut at_delivery, mut runs_out) = (at_review.len(), vec![0.0; levels], 1.0_f64);
         for (stock, &chance) in at_review.iter().enumerate() {
             let (left, delivered) = (from(&self.falls[0], stock), &mut at_delivery[order(stock)..]);
             add_scaled(delivered, chance, left);
             runs_out -= left[0];
             delivered[0] += chance * runs_out.max(0.0);
         }
-        for (part, start) in [at_review, &at_delivery].into_iter().enumerate() {
+        // A review that does not order follows a delivery, or another such review.
+        at_review.resize(levels, 0.0);
+        for stock in (low..levels).rev() {
+            let reaching = |law: &[f64], falls: &[f64]| -> f64 {
+                law[stock..].iter().zip(falls.iter().rev()).map(|(start, fall)| start * fall).sum()
+            };
+            let inflow =
+                reaching(&at_delivery, &self.falls[1]) + reaching(&at_review, &self.of_period);
+            at_review[stock] = inflow / self.chance_of_a_fall();
+        }
+        for (stock, &chance) in at_review.iter().enumerate().skip(low) {
+            add_scaled(&mut at_delivery, chance, from(&self.falls[0], stock));
+        }
+        let mut law = vec![0.0; levels];
+        for (part, start) in [at_review, at_delivery].iter().enumerate() {
             for (stock, &chance) in start.iter().enumerate() {
                 add_scaled(&mut law, shares[part] * chance, from(&self.falls_so_far[part], stock));
             }
         }
-        law[0] = rest_of(&law[1..]);
+        law[0] = (1.0 - law[1..].iter().sum::<f64>()).max(0.0);
         law
+    }
+}
+
+/// `row = kept * row + the first rows of the matrix, each times its weight`.
+#[inline(always)]
+fn mix(row: &mut [f64], kept: f64, matrix: &[f64], weights: impl Iterator<Item = f64> + Clone) {
+    let width = row.len();
+    for (place, strip) in row.chunks_mut(STRIP).enumerate() {
+        let rows = weights.clone().enumerate();
+        add_rows(
+            strip,
+            kept,
+            matrix,
+            rows.map(|(at, weight)| (at * width + place * STRIP, weight)),
+        );
     }
 }
 
@@ -140,12 +159,4 @@ impl SplitLines {
 #[inline(always)]
 fn from(falls: &[f64], stock: usize) -> &[f64] {
     &falls[falls.len() - 1 - stock..]
-}
-
-/// The chance that these leave. They are summed in four parts, which need not wait for each other.
-#[inline(always)]
-fn rest_of(chances: &[f64]) -> f64 {
-    let (blocks, rest) = chances.as_chunks::<4>();
-    let sums = blocks.iter().fold([0.0; 4], |sums, block| lanes(|k| sums[k] + block[k]));
-    (1.0 - sums.iter().chain(rest).sum::<f64>()).max(0.0)
 }
