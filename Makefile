@@ -6,10 +6,16 @@ RUST := Cargo.toml Cargo.lock $(shell find rust -name '*.rs' -o -name '*.f32' -o
 MAKEFLAGS += --jobs=2
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test test-kernels lint bench train clean
+.PHONY: demo wheel test test-kernels lint bench train clean
 
 demo: $(VENV)/report.installed
 	$(BIN)/invcore demo
+
+# Zig links against an old C library, so that the wheel runs on any Linux since 2014.
+wheel: | $(BIN)/python
+	$(BIN)/pip install --quiet auditwheel 'maturin[zig]>=1.9.4,<2'
+	PATH=$(abspath $(BIN)):$$PATH maturin build --release --zig --compatibility manylinux2014 --out dist
+	$(BIN)/auditwheel show dist/invcore-*manylinux2014*.whl
 
 test: test-kernels lint $(VENV)/dev.installed
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
@@ -41,5 +47,7 @@ $(BIN)/python:
 
 # Builds the package, and installs it with one extra.
 $(VENV)/%.installed: pyproject.toml $(RUST) | $(BIN)/python
+	@command -v cargo >/dev/null || { echo "This needs Rust, from https://rustup.rs. Or install a wheel: see the README."; exit 1; }
+	@echo "Compiling invcore's Rust kernels and installing it. The first time, this takes two to three minutes."
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@

@@ -1,10 +1,11 @@
-"""Whole processes, from a file to a file, beside Polars reading and sorting that file."""
+"""Whole processes, from a file to a file, beside the least that Polars needs to arrange it."""
 
 import os
 import subprocess
 import sys
 import timeit
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from invcore import order_up_to, order_window, reorder
 
 RETAIL = Path(__file__).resolve().parents[2] / "shared/data/online_retail.csv.gz"
 NEEDS_RETAIL = pytest.mark.skipif(not RETAIL.exists(), reason=f"{RETAIL.name} is absent")
+THREADS = 2
 Remark = Callable[[str], None]
 #: A process starts with its parent's peak memory, so a small one starts that which is measured.
 WATCHER = """
@@ -24,11 +26,9 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
-def measured(
-    *arguments: object, threads: int | None = None, rounds: int = 1
-) -> tuple[float, float]:
+def measured(*arguments: object, rounds: int = 1) -> tuple[float, float]:
     """The seconds and peak gigabytes of a Python process, in its best round."""
-    limit = {} if threads is None else {"POLARS_MAX_THREADS": str(threads)}
+    limit = {"POLARS_MAX_THREADS": str(THREADS)}
     command = [sys.executable, "-c", WATCHER, sys.executable, *map(str, arguments)]
     outputs = (subprocess.check_output(command, env=os.environ | limit) for _ in range(rounds))
     return min(
@@ -36,20 +36,30 @@ def measured(
     )
 
 
-def beside_polars(command: list[object], reading: str, threads: int | None, rounds: int) -> str:
-    own = ["-m", "invcore", *command, *(["--threads", threads] if threads else [])]
-    seconds, memory = measured(*own, threads=threads, rounds=rounds)
-    peer, _ = measured("-c", f"import polars as pl; pl.{reading}", threads=threads, rounds=rounds)
-    cores = "one thread" if threads else "all threads"
-    return f"{cores} | {seconds:.1f} s | {peer:.1f} s | {seconds / peer:.1f} | {memory:.2f} GB |"
+def floors(reading: str, sku: str, date: str, rounds: int) -> list[float]:
+    """The seconds that Polars takes to read the lines and sort them on integer codes of SKU and
+    date: as two keys, and packed into one."""
+    keys = f"pl.col({sku!r}).cast(pl.Categorical).to_physical(), pl.col({date!r}).to_physical()"
+    coded = f"import polars as pl; lines = pl.{reading}.with_columns({keys})"
+    packed = f"pl.col({sku!r}).cast(pl.Int64) * 2**32 + pl.col({date!r})"
+    return [
+        measured("-c", f"{coded}; lines.sort({by})", rounds=rounds)[0]
+        for by in (f"{sku!r}, {date!r}", packed)
+    ]
+
+
+def beside(floor: list[float], name: str, command: list[object], rounds: int) -> str:
+    seconds, memory = measured("-m", "invcore", *command, "--threads", THREADS, rounds=rounds)
+    ratios = " | ".join(f"{seconds / one:.1f}" for one in floor)
+    return f"| {name} | {seconds:.1f} s | {floor[0]:.1f} s | {ratios} | {memory:.1f} GB |"
 
 
 @NEEDS_RETAIL
-@pytest.mark.parametrize("threads", [1, None])
-def test_online_retail(remark: Remark, threads: int | None) -> None:
-    reading = f"read_csv({str(RETAIL)!r}, infer_schema=False).sort('StockCode', 'InvoiceDate')"
-    row = beside_polars(["backtest", RETAIL], reading, threads, 3)
-    remark(f"| `backtest` of Online Retail | {row}")
+def test_online_retail(remark: Remark) -> None:
+    seconds = "pl.col('InvoiceDate').str.to_datetime().dt.epoch('s')"
+    reading = f"read_csv({str(RETAIL)!r}, infer_schema=False).with_columns({seconds})"
+    floor = floors(reading, "StockCode", "InvoiceDate", 3)
+    remark(beside(floor, "`backtest` of Online Retail", ["backtest", RETAIL], 3))
 
 
 def write_catalogue(folder: Path, items: int, lines: int) -> None:
@@ -70,20 +80,19 @@ def write_catalogue(folder: Path, items: int, lines: int) -> None:
         table.write_parquet(folder / f"{month:02}.parquet")
 
 
-@pytest.fixture(scope="module")
-def million(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    write_catalogue(folder := tmp_path_factory.mktemp("million"), 1_000_000, 50_000_000)
-    return folder
-
-
-@pytest.mark.parametrize("threads", [1, None])
-def test_a_million_items(
-    remark: Remark, million: Path, tmp_path: Path, threads: int | None
-) -> None:
-    command = ["plan", million, "--output", tmp_path / "plan.parquet"]
-    row = beside_polars(command, f"read_parquet({str(million)!r}).sort('sku', 'date')", threads, 1)
-    assert pl.read_parquet(tmp_path / "plan.parquet").height == 1_000_000
-    remark(f"| `plan` of a million items | {row}")
+@pytest.mark.parametrize(("items", "rounds"), [(100_000, 3), (1_000_000, 1)])
+def test_a_catalogue(remark: Remark, tmp_path: Path, items: int, rounds: int) -> None:
+    (sales := tmp_path / "sales").mkdir()
+    write_catalogue(sales, items, 50 * items)
+    floor = floors(f"read_parquet({str(sales)!r})", "sku", "date", rounds)
+    for command, method in product(("plan", "backtest"), ("auto", "pooled")):
+        arguments = [command, sales, "--method", method, "--output", tmp_path / "result.parquet"]
+        remark(beside(floor, f"`{command}`, `{method}`, {items:,} items", arguments, rounds))
+        result = pl.read_parquet(tmp_path / "result.parquet")
+        if command == "plan":
+            assert result.height == items
+        else:
+            assert result["fill_rate"][0] == pytest.approx(0.95, abs=0.01)
 
 
 @NEEDS_RETAIL

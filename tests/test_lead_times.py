@@ -71,7 +71,8 @@ def test_impossible_rows_are_set_aside_and_counted(notes):
     rows[9, "received"] = None
     plan = learnt(rows, receipts([0, 0, 0, 0], supplier="s1"))
     assert plan["lead_time"][:2].to_list() == [10, 0]
-    assert "set aside 5 rows: 1 with a date that is missing" in notes()
+    assert "set aside 4 rows: 1 with a date that is missing" in notes()
+    assert "also set aside 1 row that took ten times as long" in notes()
     assert "2 received before they were ordered (row 6, 7)" in notes()
 
 

@@ -71,6 +71,6 @@ def test_a_partitioned_plan_asks_each_partition_for_its_levels_once(monkeypatch)
     plan = invcore.plan(SALES, partition_lines=900)
     levels = [answer for answer in answers if "part" not in answer]
     assert sum(len(answer["reorder_point"]) for answer in levels) == plan.height
-    # Before its levels, a partition gives its part of each tally: the days, the groups, two of
-    # demand, one of the forecast and one of calibration. None of those needs the levels.
-    assert len(answers) == len(levels) * (6 + 1)
+    # Before its levels, a partition gives its part of each tally: the days, the groups, the
+    # sample, two of demand, the forecast and calibration. None of those needs the levels.
+    assert len(answers) == len(levels) * (7 + 1)

@@ -95,12 +95,13 @@ def plan(
         kits: `sku`, `part` and `quantity`. A kit's sales become demand for its parts.
         adjustments: A file to list every change made to demand in.
         rejects: A file to list the sales rows set aside in.
-        seed: For the lead times that a replay draws, where they vary.
+        seed: For lead times that vary, and for the sample that calibrates a large catalogue.
         threads: How many to use; all cores by default.
         scheduler: The address of a Dask scheduler, or a Client, to run on. Sales that are a Dask
             DataFrame run on the default client. Both need the [dask] extra.
         partition_lines: Work on this many lines at a time, and keep the rest in the temporary
-            folder or on the cluster. By default 4,000,000, for Parquet files and on a cluster.
+            folder or on the cluster. By default 4,000,000, for Parquet files of over 10,000,000
+            lines and on a cluster.
         progress: Show the progress of a long run on standard error.
 
     >>> import polars as pl

@@ -184,13 +184,17 @@ def policy_options(
             "Periods to leave out of fitting: start, end, and optionally sku and location.", "FILE"
         ),
     ] = None,
-    seed: Annotated[int, _running("For lead times that vary.", "N")] = 0,
+    seed: Annotated[
+        int, _running("For lead times that vary, and the sample of a large catalogue.", "N")
+    ] = 0,
     scheduler: Annotated[
         str | None, _running("Run on the Dask cluster whose scheduler this is.", "ADDRESS")
     ] = None,
     partition_lines: Annotated[
         int | None,
-        _running("Lines to work on at a time. By default 4 million, for Parquet and on Dask.", "N"),
+        _running(
+            "Lines to work on at a time. By default 4 million, for large Parquet and on Dask.", "N"
+        ),
     ] = None,
 ) -> None: ...
 

@@ -57,7 +57,7 @@ def order_list(summary: pl.DataFrame, lines: pl.DataFrame) -> OrderList:
     placed = summary.filter(pl.col("lines") > 0).height
     text = f"{counted(placed, 'order')} today. Select one to see its lines."
     if listed.height > shown.height:
-        text += f" The page has the first {shown.height}, and --purchase-orders writes them all."
+        text += f" The page has the first {shown.height}, and the output files have them all."
     return OrderList(text, [_OF_LINES[name] for name in columns], orders)
 
 

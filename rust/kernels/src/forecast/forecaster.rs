@@ -131,8 +131,9 @@ impl<'a> Forecaster<'a> {
         spans: &[Spans],
         weeks: Range<usize>,
     ) -> SkuForecasts<'a> {
-        // The user's forecasts are corrected by all their earlier errors.
-        let from = if self.table.is_some() { 0 } else { self.demand.known_week(weeks.start) };
+        // A correction of the user's forecasts rests on all the earlier ones, and so does a promotion's.
+        let looks_back = self.table.is_some() || self.demand.facts.announced_from.is_some();
+        let from = if looks_back { 0 } else { self.demand.known_week(weeks.start) };
         let of_item = |(subject, mut forecasts)| {
             if let Some(table) = &self.table {
                 self.correct(table, subject, &mut forecasts, |_, _| {});

@@ -27,6 +27,17 @@ pub fn by_elimination(
         rows.for_each(|(wide, row)| wide[..states].copy_from_slice(&row[..states]));
         matrix = padded;
     }
+    eliminate(&mut matrix, states, check_cancelled)
+}
+
+/// `by_elimination`, in a matrix whose rows are whole blocks. Columns beyond the states are ignored.
+#[inline(always)]
+pub fn eliminate(
+    matrix: &mut [f64],
+    states: usize,
+    check_cancelled: &dyn Fn() -> Result<()>,
+) -> Result<Vec<f64>> {
+    let width = matrix.len() / states;
     matrix.iter_mut().step_by(width).for_each(|chance| *chance += RESTART);
     let mut exits = vec![0.0; width];
     for last in (1..states).rev() {

@@ -18,13 +18,18 @@ impl Measures {
     /// Poisson arrivals see time averages, so the law of stock over time settles every measure.
     pub fn new(stock_distribution: Vec<f64>, sizes: &SizeLaw, lines: Lines, exact: bool) -> Self {
         let mut measures = Self { exact, ..Self::default() };
-        for (stock, (chance, served)) in
-            stock_distribution.iter().zip(served(sizes, lines)).enumerate()
-        {
+        // From the largest size on, everyone is served.
+        let (low, ample) =
+            stock_distribution.split_at(sizes.largest().min(stock_distribution.len()));
+        for (chance, served) in low.iter().zip(served(sizes, lines)) {
             measures.fill_rate += chance * served.units;
             measures.line_fill_rate += chance * served.lines;
-            measures.mean_stock += chance * stock as f64;
         }
+        let all_served: f64 = ample.iter().sum();
+        measures.fill_rate += all_served;
+        measures.line_fill_rate += all_served;
+        let stocks = std::iter::successors(Some(0.0), |stock| Some(stock + 1.0));
+        measures.mean_stock = stock_distribution.iter().zip(stocks).map(|(a, b)| a * b).sum();
         Self {
             fill_rate: measures.fill_rate.min(1.0),
             line_fill_rate: measures.line_fill_rate.min(1.0),

@@ -90,11 +90,12 @@ pub fn least_level(model: &Model, target: f64, kept: &mut Vec<f64>) -> Option<i6
         fitting += usize::from(sizes.get(fitting).is_some_and(|&(size, _)| size == position));
         let mut sums = [0.0; 4];
         for &(size, chance) in sizes[..fitting].iter().rev() {
-            let (earlier, units) = (&past[position - size], chance * size as f64);
+            let (earlier, units) = (&past[position - size], chance * f64::from(size as i32));
             let weights = [units, units, chance, chance];
             sums = lanes(|lane| sums[lane] + weights[lane] * earlier[lane]);
         }
-        let [at_lead, at_cover] = lanes(|lane| lines[lane] / position as f64 * sums[lane]);
+        let [at_lead, at_cover] =
+            lanes(|lane| lines[lane] / f64::from(position as i32) * sums[lane]);
         ready += past[position - 1][2];
         stock += ready;
         summed += stock;
@@ -184,19 +185,17 @@ impl Positions {
         }
         // Equal chances make it a moving sum, whose cost does not grow with the pack.
         let highest = self.lowest + (self.chances.len() - 1) * self.step;
-        let (mut sums, mut running) = (demand_law.to_vec(), 0.0);
-        if self.step == 1 {
-            sums.iter_mut().for_each(|sum| (running, *sum) = (running + *sum, running + *sum));
+        let (each, step, span) = (self.chances[0], self.step, self.chances.len() * self.step);
+        let (mut running, totals) = (0.0, law[..=highest].iter_mut().rev().zip(demand_law));
+        if step == 1 {
+            totals.for_each(|(sum, chance)| (running, *sum) = (running + chance, running + chance));
         } else {
-            (self.step..levels).for_each(|total| sums[total] += sums[total - self.step]);
+            totals.for_each(|(sum, chance)| *sum = *chance);
+            (step..=highest).rev().for_each(|stock| law[stock - step] += law[stock]);
         }
-        let (each, step) = (self.chances[0], self.step);
-        let up_to = |position: usize| sums[..=position].iter().rev();
-        law.iter_mut().zip(up_to(highest)).for_each(|(chance, sum)| *chance = *sum);
-        if let Some(below) = self.lowest.checked_sub(step) {
-            law.iter_mut().zip(up_to(below)).for_each(|(chance, sum)| *chance -= sum);
+        for stock in 0..=highest {
+            law[stock] = each * (law[stock] - law.get(stock + span).unwrap_or(&0.0));
         }
-        law.iter_mut().for_each(|chance| *chance *= each);
         law
     }
 }

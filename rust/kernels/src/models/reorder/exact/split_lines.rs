@@ -44,11 +44,17 @@ impl SplitLines {
         model: &Model,
         reorder_point: i64,
         order: impl Fn(usize) -> usize,
+        scratch: &mut Vec<f64>,
     ) -> Result<Vec<f64>> {
         let (levels, low) = (model.levels(reorder_point), reorder_point as usize + 1);
         let width = (low + 2).next_multiple_of(BLOCK);
-        let mut rows = vec![0.0; (2 * levels - low) * width];
-        let (from_review, from_delivery) = rows.split_at_mut((levels - low) * width);
+        // Rows that start on a cache line load faster.
+        let length = (2 * levels + 1) * width;
+        scratch.clear();
+        scratch.resize(length + BLOCK, 0.0);
+        let first = scratch.as_ptr().align_offset(size_of::<[f64; BLOCK]>()).min(BLOCK);
+        let (from_review, rest) = scratch[first..][..length].split_at_mut((levels - low) * width);
+        let (from_delivery, chain) = rest.split_at_mut(levels * width);
 
         // Where the next review that orders finds the stock: from a review that does not order, ...
         let per_fall = self.chance_of_a_fall().recip();
@@ -74,21 +80,21 @@ impl SplitLines {
             runs_out -= next[0];
         }
         // ... and from a review that orders.
-        let mut chain = vec![0.0; (low + 1) * width];
         let start = model.terms.starting_stock(reorder_point) as usize - low;
         chain[..width].copy_from_slice(&from_review[start * width..][..width]);
         runs_out = 1.0;
         for (stock, row) in chain.chunks_exact_mut(width).skip(1).enumerate() {
             let left = from(&self.falls[0], stock);
-            let chances = std::iter::once(runs_out.max(0.0)).chain(left[1..].iter().copied());
-            mix(row, 0.0, &from_delivery[order(stock) * width..], chances);
+            let (sold_out, others) = from_delivery[order(stock) * width..].split_at(width);
+            row.copy_from_slice(sold_out);
+            mix(row, runs_out.max(0.0), others, left[1..].iter().copied());
             runs_out -= left[0];
         }
 
-        let between = &mut rows[..low];
+        let between = &mut from_delivery[..low];
         let counted = chain.chunks_exact(width).skip(1).map(|row| row[low + 1]);
         between.iter_mut().zip(counted).for_each(|(reviews, count)| *reviews = count);
-        let mut law = stationary::by_elimination(chain, low + 1, &|| model.batch.check())?;
+        let mut law = stationary::eliminate(chain, low + 1, &|| model.batch.check())?;
         law.remove(0);
         let reviews: f64 = law.iter().zip(&*between).map(|(chance, more)| chance * more).sum();
         let per_review = (1.0 + reviews).recip();
