@@ -44,7 +44,7 @@ def test_suppliers_and_depots(remark: Callable[[str], None], skus: int) -> None:
             found = invcore.backtest(sales, items, levels=False, moq=6, ioq=6, **options)
             assert found.summary["fill_rate"][0] == pytest.approx(0.95, abs=0.015)
 
-        return min(timeit.repeat(run, number=1, repeat=2))
+        return min(timeit.repeat(run, number=1, repeat=3 if skus <= 1_000 else 1))
 
     plain, twice_weekly = seconds(), suppliers.with_columns(order_days=pl.lit("Mon Thu"))
     for terms, options in (

@@ -33,10 +33,8 @@ def test_neither_later_lines_nor_partitions_change_a_level(sales, tested):
     assert plan[columns].equals(tested.levels.filter(date=day)[columns])
 
 
-def test_a_few_items_with_a_target_of_their_own_are_all_replayed(sales):
-    items = pl.DataFrame({"sku": list(map(str, range(2000))), "target_fill_rate": 0.99})
-    first, second = (
-        invcore.plan(sales, items, seed=seed).filter(target_fill_rate=0.99)["reorder_point"]
-        for seed in (0, 1)
-    )
-    assert first.sum() == pytest.approx(second.sum(), rel=0.005)
+def test_only_items_that_share_a_target_with_many_others_are_sampled(sales):
+    items = sales.select(pl.col("sku").unique())
+    items = items.with_columns(target_fill_rate=0.9 + pl.col("sku").cast(int) % 4 / 50)
+    first, second = (invcore.plan(sales, items, seed=seed) for seed in (0, 1))
+    assert first.equals(second)

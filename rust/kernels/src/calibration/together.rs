@@ -22,7 +22,7 @@ pub fn replay<const N: usize>(
     log_prices: [f64; N],
     mut record: impl FnMut(&ItemPast, usize, [f64; N], Tallies<N>),
 ) {
-    let (grid, mut round) = (members[0].grid, Round::default());
+    let (grid, mut round) = (members[0].grid, Round::quick());
     let mut started: Vec<Option<Candidates<N>>> = members.iter().map(|_| None).collect();
     for week in weeks {
         for (member, past) in started.iter_mut().zip(members) {

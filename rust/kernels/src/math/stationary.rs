@@ -45,9 +45,12 @@ pub fn eliminate(
             check_cancelled()?;
         }
         let (earlier_rows, rest) = matrix.split_at_mut(last * width);
-        exits[last] = 0.0;
-        for (exit, &chance) in exits.iter_mut().zip(&rest[..last]) {
-            *exit = if chance < NEGLIGIBLE { 0.0 } else { chance };
+        let whole = exits[..last.next_multiple_of(BLOCK)].as_chunks_mut::<BLOCK>().0.iter_mut();
+        for ((exits, own), first) in
+            whole.zip(rest.as_chunks::<BLOCK>().0).zip((0..).step_by(BLOCK))
+        {
+            *exits =
+                lanes(|k| if (own[k] < NEGLIGIBLE) | (first + k >= last) { 0.0 } else { own[k] });
         }
         let blocks = exits[..last.next_multiple_of(BLOCK)].as_chunks::<BLOCK>().0;
         let sums = blocks.iter().fold([0.0; BLOCK], |sums, block| lanes(|k| sums[k] + block[k]));

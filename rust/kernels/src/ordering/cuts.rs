@@ -66,6 +66,9 @@ impl Cuts {
     /// The number of packs that start above a level, which depends on a pack's units.
     #[inline]
     fn above(&self, level: impl Fn(f64) -> f64) -> i64 {
+        if self.steps() == 0 {
+            return 0;
+        }
         let ioq = self.ioq as f64;
         let cuts = ((self.base + self.units as f64 - level(ioq)) / ioq).max(0.0) as i64;
         if cuts < self.later || !self.whole {

@@ -10,7 +10,7 @@ use crate::math::logistic::CensoredLogistic;
 /// Rationing searches among the logits of the chance that a unit sells, up to this size. It stops
 /// once they are this close.
 const WIDEST_LOGIT: f64 = 2048.0;
-const SAME_LOGIT: f64 = 0.02;
+const SAME_LOGIT: f64 = 0.1;
 
 /// The places of their requests.
 pub struct Echelon<'a> {
@@ -76,6 +76,9 @@ impl Echelon<'_> {
 /// The units for each claim. Packs go where they are likeliest to sell, so that the last one sent to
 /// each shop has about the same chance.
 fn shares(claims: &[Cuts], available: i64) -> Vec<i64> {
+    if available == 0 {
+        return vec![0; claims.len()];
+    }
     let worth = claims.iter().map(|claim| claim.worth).fold(0.0, f64::max);
     let shifts: Vec<_> = claims
         .iter()

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::depot::Echelon;
 use super::joint::JointTerms;
 use super::request::Request;
+use super::top_up::Search;
 
 /// The members are numbered so that those of one joint order are neighbours.
 #[derive(Default)]
@@ -20,6 +21,7 @@ pub struct Group {
 /// The requests of one day.
 #[derive(Default)]
 pub struct Round {
+    search: Search,
     /// In rising order, the member that made each.
     pub members: Vec<usize>,
     pub requests: Vec<Request>,
@@ -51,7 +53,7 @@ impl Group {
         round.for_each_echelon(Echelon::ration);
         for (members, terms) in &self.joints {
             let places = round.places_of(members);
-            terms.decide(&mut round.requests[places]);
+            terms.decide(&mut round.requests[places], round.search);
         }
     }
 
@@ -72,6 +74,11 @@ impl Group {
 }
 
 impl Round {
+    /// For calibration, whose many candidates need no polished top-up.
+    pub fn quick() -> Self {
+        Self { search: Search::Quick, ..Self::default() }
+    }
+
     /// Has each depot order on the stock of its whole echelon.
     pub fn pool_stock(&mut self) {
         self.for_each_echelon(Echelon::pool_stock);

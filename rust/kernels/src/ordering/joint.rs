@@ -4,7 +4,7 @@
 //! holds it for one review period more, and saves what would go short in that period.
 
 use super::request::Request;
-use super::top_up;
+use super::top_up::{self, Search};
 use crate::conventions::DO_NOT_STOCK;
 
 /// Values that differ by less than this share are equal on paper.
@@ -24,8 +24,8 @@ impl JointTerms {
         self.minimum * (1.0 - ROUNDING) - value
     }
 
-    /// Turns what the items need into what is ordered.
-    pub fn decide(&self, requests: &mut [Request]) {
+    /// Turns what the items need into what is ordered. Whether to order rests on the quick top-up.
+    pub fn decide(&self, requests: &mut [Request], search: Search) {
         if requests.iter().all(|request| request.needed == 0) {
             return;
         }
@@ -33,14 +33,22 @@ impl JointTerms {
         if lack(requests) > 0.0 || self.order_cost > 0.0 {
             let cycle =
                 (self.order_cost > 0.0).then(|| EconomicCycle::new(self.order_cost, requests));
-            if let Some(cycle) = &cycle {
-                top_up::for_days(requests, (cycle.reviews - 1.0) * cycle.period);
-            }
-            let reached = lack(requests) <= 0.0 || top_up::by_value(requests, lack(requests));
-            if !reached || gain(requests) < cycle.map_or(0.0, |own| own.hurdle(requests)) {
+            let for_a_cycle = |requests: &mut [Request]| {
+                if let Some(cycle) = &cycle {
+                    top_up::for_days(requests, (cycle.reviews - 1.0) * cycle.period);
+                }
+            };
+            for_a_cycle(requests);
+            let is_short = lack(requests) > 0.0;
+            let reached = !is_short || top_up::by_value(requests, lack(requests), Search::Quick);
+            if !reached || gain(requests) < cycle.as_ref().map_or(0.0, |own| own.hurdle(requests)) {
                 for request in requests.iter_mut() {
                     (request.units, request.is_out_of_reach) = (0, !reached);
                 }
+            } else if is_short && search == Search::Thorough {
+                requests.iter_mut().for_each(|request| request.units = request.needed);
+                for_a_cycle(requests);
+                top_up::by_value(requests, lack(requests), search);
             }
         }
         let lines = requests.iter().filter(|request| request.units > 0).count() as f64;

@@ -9,6 +9,17 @@ use crate::math::knapsack::{Ladder, cover};
 
 /// Shared among an order's items, as the number of relaxations that the search may solve.
 const SEARCH_EFFORT: usize = 600;
+/// Beyond so many items one pack hardly matters, so the effort falls off quickly.
+const FEW_ITEMS: usize = 12;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Search {
+    /// Packs in the order in which they are needed, less any that the last one makes needless.
+    Quick,
+    /// Also tries other packs, which may reach the minimum more closely.
+    #[default]
+    Thorough,
+}
 
 /// The packs that could be added to one item's order.
 struct Packs {
@@ -21,6 +32,7 @@ struct Packs {
     first_due: f64,
     second_due: f64,
     interval: f64,
+    per_day: f64,
 }
 
 impl Packs {
@@ -42,6 +54,7 @@ impl Packs {
             first_due,
             second_due: first_due + first * days_per_unit,
             interval: later * days_per_unit,
+            per_day: (later * days_per_unit).recip(),
         }
     }
 
@@ -70,7 +83,7 @@ impl Ladder for Packs {
 
     #[inline]
     fn steps_within(&self, days: f64) -> i64 {
-        let further = ((days - self.second_due) / self.interval + 1.0).max(0.0) as i64;
+        let further = ((days - self.second_due) * self.per_day + 1.0).max(0.0) as i64;
         i64::from(days >= self.first_due).saturating_add(further)
     }
 }
@@ -84,15 +97,16 @@ pub fn for_days(requests: &mut [Request], days: f64) {
 }
 
 /// Adds packs worth at least `lack`. Returns false, and adds nothing, if there are too few.
-pub fn by_value(requests: &mut [Request], lack: f64) -> bool {
+pub fn by_value(requests: &mut [Request], lack: f64, search: Search) -> bool {
     let ladders: Vec<_> = requests.iter().map(Packs::of).collect();
     // The days that would do if packs could be split, and none were barred.
     let (mut held, mut daily) = (lack, 0.0);
     for packs in ladders.iter().filter(|packs| packs.steps() > 0) {
-        let value = packs.unit_cost * packs.later / packs.interval;
+        let value = packs.unit_cost * packs.later * packs.per_day;
         (held, daily) = (held + value * packs.first_due, daily + value);
     }
-    let nodes = (SEARCH_EFFORT / ladders.len()).max(1);
+    let effort = SEARCH_EFFORT * FEW_ITEMS.pow(2) / ladders.len().max(FEW_ITEMS).pow(2);
+    let nodes = if search == Search::Quick { 1 } else { (effort / ladders.len()).max(1) };
     let Some(chosen) = cover(&ladders, lack, held / daily, nodes) else { return false };
     for ((request, packs), steps) in requests.iter_mut().zip(ladders).zip(chosen) {
         request.units += packs.units(steps) as i64;
