@@ -27,7 +27,7 @@ pub fn classify_sizes<'py>(
             let mut fitter = SkuFitter::new(&sales, sku);
             fitter.read_until(day);
             let unknown = Pattern { top_sizes: Vec::new(), score: f64::NAN, multimodal: false };
-            Ok(fitter.sizes().map_or(unknown, |sizes| scheme.classify(&sizes)))
+            Ok(fitter.sizes().map_or(unknown, |sizes| scheme.classify(sizes)))
         })
     })?;
     let table = Table::new(py, &patterns);

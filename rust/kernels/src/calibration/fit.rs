@@ -35,8 +35,8 @@ pub struct CalibrationFit<'a> {
     pub forecaster: Forecaster<'a>,
     /// What is known of delivery windows, if the policy makes use of them.
     windows: Option<Windows>,
-    /// `[week][group]`
-    calibrations: Vec<Vec<Calibration>>,
+    /// `[week][group]`, each with the logarithm of its price.
+    calibrations: Vec<Vec<(Calibration, f64)>>,
 }
 
 impl<'a> CalibrationFit<'a> {
@@ -65,7 +65,9 @@ impl<'a> CalibrationFit<'a> {
             TargetScope::Nobody => fit.by_cost(groups, batch)?,
             _ => fit.by_target(groups, batch)?,
         };
-        Ok(Self { calibrations, ..fit })
+        let priced =
+            |week: &Vec<Calibration>| week.iter().map(|&one| (one, one.log_price())).collect();
+        Ok(Self { calibrations: calibrations.iter().map(priced).collect(), ..fit })
     }
 
     fn by_target(&self, groups: &TargetGroups, batch: &Batch) -> Result<Vec<Vec<Calibration>>> {
@@ -94,8 +96,8 @@ impl<'a> CalibrationFit<'a> {
         Ok(costs.calibrate())
     }
 
-    /// What calibration knew of a group at the start of a week.
-    pub fn at(&self, week: usize, group: usize) -> Calibration {
+    /// What calibration knew of a group at the start of a week, and the logarithm of its price.
+    pub fn at(&self, week: usize, group: usize) -> (Calibration, f64) {
         self.calibrations[self.forecaster.demand.known_week(week)][group]
     }
 

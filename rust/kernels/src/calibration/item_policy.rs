@@ -2,7 +2,7 @@
 //! risk of a shortage.
 
 use super::level_rule::{LevelRule, TargetScope};
-use super::{GRID_POINTS, cost_rule, log_price_at};
+use super::{GRID, GRID_POINTS, cost_rule};
 use crate::conventions::Shortage;
 use crate::demand::calendar::WEEK;
 use crate::demand::windows::Exposure;
@@ -65,14 +65,7 @@ impl<'a> ItemPolicy<'a> {
             floor: settings.min_fill_rate,
             premium: if settings.is_depot() { DEPOT_PREMIUM } else { 0.0 },
         };
-        Self {
-            settings,
-            rule,
-            grid: std::array::from_fn(|point| log_price_at(point as f64)),
-            backorder_rules,
-            exposures,
-            weekdays,
-        }
+        Self { settings, rule, grid: *GRID, backorder_rules, exposures, weekdays }
     }
 
     pub fn objective(&self) -> Objective {

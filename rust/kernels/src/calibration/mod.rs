@@ -33,8 +33,14 @@ pub use price::{Calibration, ReplayedShortfall, SampleSize};
 pub use sample::Sample;
 pub use scaling::PredictedFillRates;
 
+use std::sync::LazyLock;
+
 /// Positions on the grid run from 0 to `GRID_POINTS - 1`, with a candidate at each whole number.
 const GRID_POINTS: usize = crate::models::reorder::lanes::LANES;
+
+/// The logarithm of the shortage price at each candidate.
+static GRID: LazyLock<[f64; GRID_POINTS]> =
+    LazyLock::new(|| std::array::from_fn(|point| log_price_at(point as f64)));
 
 /// The logarithm of the shortage price at a position on the grid. The steps are fine where most
 /// catalogues end up, and wide beyond.

@@ -3,16 +3,19 @@
 //! Time is counted in observed days, in weeks from day 0. A SKU's history starts with the week in
 //! which it first sold anywhere, so that the weeks before a launch do not count as zero demand.
 
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
 use super::calendar::WEEK;
 use super::sales::{History, Sales};
 use super::sizes::{SizeCounts, SizeLaw};
 use crate::math::welch::Sample;
 
 /// Demand per day.
-pub struct Fit {
+pub struct Fit<'a> {
     /// Order lines.
     pub rate: f64,
-    pub sizes: SizeLaw,
+    pub sizes: Cow<'a, SizeLaw>,
     pub variance: f64,
     /// The item had at most one line, so this is the average of its SKU's locations.
     pub borrowed: bool,
@@ -39,50 +42,57 @@ struct Location<'a> {
 /// Reads the lines of one SKU's locations forwards in time.
 pub struct SkuFitter<'a> {
     locations: Vec<Location<'a>>,
+    /// Over all locations, if there are several.
     sizes: SizeCounts,
     first_sale: Option<i32>,
     day: i32,
     sales: &'a Sales<'a>,
-    average: Option<Moments>,
+    average: OnceCell<Moments>,
 }
 
 impl<'a> SkuFitter<'a> {
     pub fn new(sales: &'a Sales, sku: usize) -> Self {
         let locations = sales.histories_of(sku).map(Location::new).collect();
         let sizes = SizeCounts::default();
-        Self { locations, sizes, first_sale: None, day: 0, sales, average: None }
+        Self { locations, sizes, first_sale: None, day: 0, sales, average: OnceCell::new() }
     }
 
     /// Takes in the lines that are known on `day`.
     pub fn read_until(&mut self, day: i32) {
         let day = self.sales.known_until(day);
+        let are_several = self.locations.len() > 1;
         for location in &mut self.locations {
             for (sold_on, quantity) in location.unread.take_before(day).observed() {
                 self.first_sale = Some(self.first_sale.map_or(sold_on, |first| first.min(sold_on)));
                 if self.sales.totals.is_none() {
-                    self.sizes.add(quantity);
                     location.sizes.add(quantity);
+                    if are_several {
+                        self.sizes.add(quantity);
+                    }
                 }
                 location.add(sold_on, quantity);
             }
         }
         self.day = day;
-        self.average = None;
+        self.average.take();
     }
 
     /// The SKU's line sizes over all locations. None for totals, or before any sale.
-    pub fn sizes(&self) -> Option<SizeLaw> {
-        self.sizes.law()
+    pub fn sizes(&self) -> Option<&SizeLaw> {
+        match &self.locations[..] {
+            [only] => only.sizes.law(),
+            _ => self.sizes.law(),
+        }
     }
 
     /// None before the SKU's first sale.
-    pub fn fit(&mut self, location: usize) -> Option<Fit> {
+    pub fn fit(&self, location: usize) -> Option<Fit<'_>> {
         let since = self.first_sale?;
         let own = &self.locations[location];
         let sold = || self.locations.iter().filter(|other| other.lines > 0.0);
         let borrowed = own.lines <= 1.0 && sold().take(2).any(|other| !std::ptr::eq(other, own));
         let (moments, sizes) = if borrowed {
-            let average = self.average.get_or_insert_with(|| {
+            let average = self.average.get_or_init(|| {
                 let share = 1.0 / sold().count() as f64;
                 sold().map(|other| other.moments(since, self.day)).fold(
                     Moments::default(),
@@ -97,9 +107,8 @@ impl<'a> SkuFitter<'a> {
         } else {
             (own.moments(since, self.day), &own.sizes)
         };
-        let sizes = sizes
-            .law()
-            .unwrap_or_else(|| SizeLaw::with_dispersion(moments.variance / moments.units));
+        let guessed = || Cow::Owned(SizeLaw::with_dispersion(moments.variance / moments.units));
+        let sizes = sizes.law().map_or_else(guessed, Cow::Borrowed);
         let rate =
             if self.sales.totals.is_some() { moments.units / sizes.mean() } else { moments.lines };
         Some(Fit { rate, sizes, variance: moments.variance, borrowed })

@@ -39,6 +39,7 @@ impl<'a> Sales<'a> {
         quantities: &'a [u32],
         totals: Option<Periods<'a>>,
     ) -> Result<Self> {
+        const PIECE: usize = 4096;
         require!(days.len() == quantities.len(), "days and quantities must be equally long");
         let items = Offsets::new(item_offsets, days.len())?;
         let skus = Offsets::new(sku_offsets, items.count())?;
@@ -46,10 +47,15 @@ impl<'a> Sales<'a> {
             #[inline(always)]
             || {
                 let (mut latest, mut largest, mut falls) = (0, 0, 0);
-                days.iter().for_each(|&day| latest = latest.max(day as u32));
                 quantities.iter().for_each(|size| largest = largest.max(size.wrapping_sub(1)));
-                let later = days.get(1..).unwrap_or_default();
-                days.iter().zip(later).for_each(|(day, next)| falls += usize::from(next < day));
+                // A piece at a time, so that the days are fetched from memory only once.
+                for start in (0..days.len()).step_by(PIECE) {
+                    let piece = &days[start..days.len().min(start + PIECE + 1)];
+                    piece.iter().for_each(|&day| latest = latest.max(day as u32));
+                    let pairs = piece.iter().zip(&piece[1..]);
+                    falls +=
+                        pairs.fold(0, |count, (day, next)| count + u32::from(next < day)) as usize;
+                }
                 (latest <= limits::DAYS as u32, largest < limits::LINE_SIZE, falls)
             },
         );

@@ -1,5 +1,7 @@
 //! The law of the number of units on an order line.
 
+use std::cell::OnceCell;
+
 use crate::limits;
 use crate::outcome::{Result, require};
 
@@ -88,24 +90,30 @@ impl SizeLaw {
 
 /// How often each size was sold.
 #[derive(Clone, Default)]
-pub struct SizeCounts(Vec<(usize, f64)>);
+pub struct SizeCounts {
+    counts: Vec<(usize, f64)>,
+    /// Their law, once it has been asked for.
+    law: OnceCell<SizeLaw>,
+}
 
 impl SizeCounts {
     pub fn add(&mut self, size: u32) {
-        match self.0.binary_search_by_key(&(size as usize), |&(known, _)| known) {
-            Ok(index) => self.0[index].1 += 1.0,
-            Err(index) => self.0.insert(index, (size as usize, 1.0)),
+        self.law.take();
+        match self.counts.binary_search_by_key(&(size as usize), |&(known, _)| known) {
+            Ok(index) => self.counts[index].1 += 1.0,
+            Err(index) => self.counts.insert(index, (size as usize, 1.0)),
         }
     }
 
     /// `(size, lines)`, smallest size first.
     pub fn terms(&self) -> &[(usize, f64)] {
-        &self.0
+        &self.counts
     }
 
     /// None before the first sale.
-    pub fn law(&self) -> Option<SizeLaw> {
-        (!self.0.is_empty()).then(|| SizeLaw::from_sorted(self.0.clone()))
+    pub fn law(&self) -> Option<&SizeLaw> {
+        let law = || SizeLaw::from_sorted(self.counts.clone());
+        (!self.counts.is_empty()).then(|| self.law.get_or_init(law))
     }
 }
 

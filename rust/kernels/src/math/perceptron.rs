@@ -10,6 +10,8 @@ pub struct Perceptron<const INPUTS: usize, const HIDDEN: usize, const OUTPUTS: u
     last: Layer<HIDDEN, OUTPUTS>,
 }
 
+/// Aligned, so that no vector of weights lies across two cache lines.
+#[repr(C, align(64))]
 struct Layer<const INPUTS: usize, const OUTPUTS: usize> {
     weights: [[f32; OUTPUTS]; INPUTS],
     biases: [f32; OUTPUTS],
@@ -33,10 +35,21 @@ impl<const INPUTS: usize, const HIDDEN: usize, const OUTPUTS: usize>
 
     #[inline(always)]
     pub fn apply(&self, inputs: &[f32; INPUTS]) -> [f32; OUTPUTS] {
+        self.later_layers(&self.first_layer(inputs))
+    }
+
+    /// The two halves of `apply`. The weights of each fit in the processor's fastest cache, where
+    /// those of both may not. So a run of inputs is quicker through one half, and then the other.
+    #[inline(always)]
+    pub fn first_layer(&self, inputs: &[f32; INPUTS]) -> [f32; HIDDEN] {
         let [low, high] = &self.bounds;
         let known = lanes(|input| lesser(greater(inputs[input], low[input]), high[input]));
-        let first = rectified(self.first.apply(&known));
-        self.last.apply(&rectified(self.second.apply(&first)))
+        rectified(self.first.apply(&known))
+    }
+
+    #[inline(always)]
+    pub fn later_layers(&self, first: &[f32; HIDDEN]) -> [f32; OUTPUTS] {
+        self.last.apply(&rectified(self.second.apply(first)))
     }
 }
 

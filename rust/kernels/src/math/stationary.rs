@@ -54,8 +54,10 @@ pub fn eliminate(
         }
         let blocks = exits[..last.next_multiple_of(BLOCK)].as_chunks::<BLOCK>().0;
         let sums = blocks.iter().fold([0.0; BLOCK], |sums, block| lanes(|k| sums[k] + block[k]));
-        let per_exit = 1.0 / sums.iter().sum::<f64>();
-        for row in earlier_rows.chunks_exact_mut(width) {
+        let halves: [f64; 4] = lanes(|k| sums[k] + sums[k + 4]);
+        let per_exit = 1.0 / ((halves[0] + halves[2]) + (halves[1] + halves[3]));
+        // The next state to be eliminated goes first, so that nothing has to wait for it.
+        for row in earlier_rows.chunks_exact_mut(width).rev() {
             let visits = row[last] * per_exit;
             if visits > NEGLIGIBLE {
                 for (block, exits) in row.as_chunks_mut::<BLOCK>().0.iter_mut().zip(blocks) {

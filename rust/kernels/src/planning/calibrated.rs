@@ -86,7 +86,8 @@ impl<'a> Calibrated<'a> {
                     };
                     blank.own_sales = forecasts.by_location[location].moments(week);
                     let Some((forecast, borrowed)) = found else {
-                        levels[location].push(blank.finish(settings));
+                        blank.finish(settings);
+                        levels[location].push(blank);
                         continue;
                     };
                     blank.remarks.borrowed = borrowed;
@@ -110,7 +111,9 @@ impl<'a> Calibrated<'a> {
                 }
             }
         }
-        levels.iter_mut().for_each(|of_item| of_item.sort_by_key(|level| level.day));
+        if self.fits.len() > 1 {
+            levels.iter_mut().for_each(|of_item| of_item.sort_by_key(|level| level.day));
+        }
         Ok(levels)
     }
 
@@ -125,10 +128,10 @@ impl<'a> Calibrated<'a> {
     ) -> Level {
         let (week, group) =
             (fit.forecaster.grid.week_of(blank.day), self.groups.of(item, forecast));
-        let calibration = fit.at(week, group);
+        let (calibration, log_price) = fit.at(week, group);
         let from_table = forecast.source != Source::BuiltIn;
         let mut level = Level {
-            parameters: Some(policy.parameters(forecast, week, calibration.log_price())),
+            parameters: Some(policy.parameters(forecast, week, log_price)),
             status: match calibration.sample {
                 SampleSize::TooSmall => Status::ShortHistory,
                 _ if calibration.unreachable => Status::Unreachable,
@@ -136,7 +139,7 @@ impl<'a> Calibrated<'a> {
             },
             demand: forecast.mean(),
             variance: forecast.variance(),
-            price: policy.prices(forecast, [calibration.log_price()]).map(|[own]| own),
+            price: policy.prices(forecast, [log_price]).map(|[own]| own),
             cover_demand: policy.cover_demand(forecast, week),
             remarks: Remarks {
                 dormant: forecast.dormant,
@@ -150,8 +153,8 @@ impl<'a> Calibrated<'a> {
             },
             calibrated_with: Some((group, calibration.shortfall)),
             ..blank
-        }
-        .finish(&self.inputs.settings[item]);
+        };
+        level.finish(&self.inputs.settings[item]);
         let is_capped = |found: Parameters| found.reorder_point >= limits::REORDER_POINT;
         if level.parameters.is_some_and(is_capped) && !level.remarks.insured {
             let (parameters, calibrated_with) = (None, None);

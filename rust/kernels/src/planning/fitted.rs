@@ -55,19 +55,18 @@ impl Fitted<'_> {
                 to_come[location] = later;
                 let item = sales.items_of(sku).start + location;
                 let shops = latest_of_shops(&settings[location], settings, &levels);
-                let mut level_at = |review: Review| {
-                    let own = self.level(&mut fitter, location, item, (day, review))?;
-                    Ok(match &shops {
-                        None => own,
-                        Some(shops) => {
-                            let settings = &settings[location].with_review_period(review.period);
-                            with_shops(own, settings, shops, self.source == LevelSource::Given)
-                        }
-                    })
+                let level_at = |review: Review| {
+                    let own = self.level(&fitter, location, item, (day, review));
+                    let Some(shops) = &shops else { return own };
+                    let settings = &settings[location].with_review_period(review.period);
+                    Ok(with_shops(own?, settings, shops, self.source == LevelSource::Given))
                 };
                 let fit = level_at(self.inputs.schedule(item, day).review(day))?;
+                if !settings[location].has_calendar() {
+                    levels[location].push(fit);
+                    continue;
+                }
                 let end = later.first().copied().unwrap_or(until);
-                let end = if settings[location].has_calendar() { end } else { day };
                 let reviews = self.inputs.reviews_between(item, day, end);
                 fit.push_with_reviews(
                     &mut levels[location],
@@ -82,7 +81,7 @@ impl Fitted<'_> {
 
     fn level(
         &self,
-        fitter: &mut SkuFitter,
+        fitter: &SkuFitter,
         location: usize,
         item: usize,
         (day, review): (i32, Review),
@@ -113,8 +112,7 @@ impl Fitted<'_> {
                 _ if settings.is_depot() => Ok(Some(Parameters::UNSTOCKED)),
                 LevelSource::Exact => model.solve().map(Some),
                 LevelSource::Formula(formula) => {
-                    let is_multimodal =
-                        || fitter.sizes().is_some_and(|sizes| is_multimodal(&sizes));
+                    let is_multimodal = || fitter.sizes().is_some_and(is_multimodal);
                     let formula = formula.for_pattern(is_multimodal);
                     level.remarks.formula = Some(formula);
                     model.by_formula(formula)
@@ -126,14 +124,12 @@ impl Fitted<'_> {
                 Some(found) => (found, Status::Ok),
             };
         }
-        level = if self.source == LevelSource::Given {
-            let status = given.map_or(Status::NoReorderPoint, |_| Status::Ok);
-            Level { parameters: given, status, ..level }
-        } else if settings.is_depot() {
-            level
-        } else {
-            level.finish(settings)
-        };
+        if self.source == LevelSource::Given {
+            level.parameters = given;
+            level.status = given.map_or(Status::NoReorderPoint, |_| Status::Ok);
+        } else if !settings.is_depot() {
+            level.finish(settings);
+        }
         if let (Some(model), Some(parameters), true) =
             (&model, level.parameters, self.with_expected && !settings.is_depot())
         {

@@ -57,5 +57,6 @@ pub fn with_shops(
             (top <= limits::REORDER_POINT).then(|| settings.parameters((top - 1).max(0), None));
         (level.parameters, level.status) = (found, found.map_or(Status::TooLarge, |_| Status::Ok));
     }
-    level.finish(settings)
+    level.finish(settings);
+    level
 }

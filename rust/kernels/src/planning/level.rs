@@ -116,7 +116,8 @@ impl Level {
     }
 
     /// Applies insurance stock, and the statuses that hold whichever method computed the level.
-    pub fn finish(mut self, settings: &Settings) -> Self {
+    #[inline]
+    pub fn finish(&mut self, settings: &Settings) {
         let computed = self.parameters.map(|found| found.reorder_point);
         let insured = settings.insurance.apply(computed, self.cover_demand);
         self.remarks.insured = insured != computed;
@@ -125,7 +126,7 @@ impl Level {
                 Some(settings.parameters(level, self.parameters.map(|found| found.quantity)));
             if computed.is_none() {
                 self.status = Status::Ok;
-                return self;
+                return;
             }
         }
         if matches!(self.status, Status::Ok | Status::ShortHistory | Status::Unreachable) {
@@ -135,6 +136,5 @@ impl Level {
                 self.status = Status::Unreachable;
             }
         }
-        self
     }
 }

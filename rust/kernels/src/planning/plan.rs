@@ -29,7 +29,7 @@ pub fn multimodal(sales: &Sales, day: i32, batch: &Batch) -> Result<Vec<bool>> {
         for mut history in sales.histories_of(sku).filter(|_| sales.totals.is_none()) {
             history.take_before(day).observed().for_each(|(_, size)| counts.add(size));
         }
-        Ok(counts.law().is_some_and(|sizes| is_multimodal(&sizes)))
+        Ok(counts.law().is_some_and(is_multimodal))
     })?;
     let of_items = |(sku, flag)| sales.items_of(sku).map(move |_| flag);
     Ok(by_sku.into_iter().enumerate().flat_map(of_items).collect())

@@ -1,5 +1,6 @@
 //! What the user asks of each item.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::parameters::{Parameters, Policy};
@@ -142,8 +143,12 @@ impl Settings {
     }
 
     /// For a review after which the next is so many days away.
-    pub fn with_review_period(&self, days: i32) -> Self {
-        Self { terms: Terms { review_period: days.into(), ..self.terms }, ..*self }
+    pub fn with_review_period(&self, days: i32) -> Cow<'_, Self> {
+        let review_period = f64::from(days);
+        if review_period == self.terms.review_period {
+            return Cow::Borrowed(self);
+        }
+        Cow::Owned(Self { terms: Terms { review_period, ..self.terms }, ..*self })
     }
 
     /// None if they do not vary.

@@ -20,7 +20,7 @@ use crate::outcome::{Error, Result};
 use crate::parallel::batch::Batch;
 
 pub struct StationaryModel<'a> {
-    pub fit: &'a Fit,
+    pub fit: &'a Fit<'a>,
     pub settings: &'a Settings,
     pub exposure: Option<Exposure>,
     pub batch: &'a Batch<'a>,

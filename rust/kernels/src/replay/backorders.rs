@@ -20,13 +20,13 @@ impl BackorderRule {
     const LARGE_LINE_FACTOR: f64 = 3.0;
 
     /// `sizes` is only asked for under conditional back-ordering.
-    pub fn new(shortage: Shortage, sizes: impl FnOnce() -> Option<SizeLaw>) -> Self {
+    pub fn new<'a>(shortage: Shortage, sizes: impl FnOnce() -> Option<&'a SizeLaw>) -> Self {
         match shortage {
             Shortage::Lost => Self::NEVER,
             Shortage::Backorder => Self::ALWAYS,
             Shortage::Conditional => sizes().map_or(Self::NEVER, |sizes| Self {
                 above: (Self::LARGE_LINE_FACTOR * sizes.mean() + 1e-9) as i64,
-                single_units: is_multimodal(&sizes),
+                single_units: is_multimodal(sizes),
             }),
         }
     }

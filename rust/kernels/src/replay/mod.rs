@@ -13,6 +13,8 @@ pub mod tally;
 pub use crate::demand::line::Line;
 pub use tally::{Service, StockLedger, StockTime};
 
+use crate::conventions::Lines;
+
 /// The stock of one item under the rules of one policy.
 pub trait Shelf {
     fn on_hand(&self) -> i64;
@@ -27,6 +29,62 @@ pub trait Shelf {
 
     /// Returns the units served at once.
     fn serve(&mut self, line: Line) -> i64;
+
+    /// The stock on hand and the rule for short lines, if serving a line changes nothing else.
+    #[inline]
+    fn bare_stock(&mut self) -> Option<(&mut i64, Lines)> {
+        None
+    }
+}
+
+/// What the lines between two events see of a shelf.
+trait Counter {
+    fn stock(&self) -> i64;
+    fn open_until(&self) -> f64;
+    fn sell(&mut self, line: Line) -> i64;
+}
+
+impl<S: Shelf> Counter for S {
+    #[inline]
+    fn stock(&self) -> i64 {
+        self.on_hand()
+    }
+
+    #[inline]
+    fn open_until(&self) -> f64 {
+        self.next_event()
+    }
+
+    #[inline]
+    fn sell(&mut self, line: Line) -> i64 {
+        self.serve(line)
+    }
+}
+
+/// A shelf's `bare_stock`, which is small enough to stay in registers.
+struct BareCounter {
+    on_hand: i64,
+    lines: Lines,
+    next_event: f64,
+}
+
+impl Counter for BareCounter {
+    #[inline]
+    fn stock(&self) -> i64 {
+        self.on_hand
+    }
+
+    #[inline]
+    fn open_until(&self) -> f64 {
+        self.next_event
+    }
+
+    #[inline]
+    fn sell(&mut self, line: Line) -> i64 {
+        let served = self.lines.served(line.quantity, self.on_hand);
+        self.on_hand -= served;
+        served
+    }
 }
 
 /// Is told how long each stock level lasted.
@@ -58,7 +116,16 @@ pub fn run(
             shelf.handle_event(quiet_until);
         }
         let Some(first) = waiting else { break };
-        waiting = serve_until_event(shelf, first, &mut lines, &mut now, &mut service, observer);
+        let (next_event, tallies) = (shelf.next_event(), (&mut now, &mut service));
+        waiting = match shelf.bare_stock() {
+            Some((on_hand, rule)) => {
+                let mut bare = BareCounter { on_hand: *on_hand, lines: rule, next_event };
+                let waiting = serve_until_event(&mut bare, first, &mut lines, tallies, observer);
+                *on_hand = bare.on_hand;
+                waiting
+            }
+            None => serve_until_event(shelf, first, &mut lines, tallies, observer),
+        };
     }
     observer.hold(shelf.on_hand(), until - now);
     service
@@ -68,21 +135,20 @@ pub fn run(
 /// function of its own so that the loop's state fits in registers.
 #[inline(never)]
 fn serve_until_event(
-    shelf: &mut impl Shelf,
+    counter: &mut impl Counter,
     first: Line,
     lines: &mut impl Iterator<Item = Line>,
-    now: &mut f64,
-    service: &mut Service,
+    (now, service): (&mut f64, &mut Service),
     observer: &mut impl Observer,
 ) -> Option<Line> {
     let (mut time, mut counted) = (*now, *service);
     let (mut quantity, mut window, mut next) = (first.quantity, first.window, first.time);
     let waiting = loop {
-        observer.hold(shelf.on_hand(), next - time);
+        observer.hold(counter.stock(), next - time);
         time = next;
-        counted.add_line(quantity, shelf.serve(Line { time, quantity, window }));
+        counted.add_line(quantity, counter.sell(Line { time, quantity, window }));
         match lines.next() {
-            Some(line) if line.time < shelf.next_event() => {
+            Some(line) if line.time < counter.open_until() => {
                 (quantity, window, next) = (line.quantity, line.window, line.time);
             }
             waiting => break waiting,

@@ -77,8 +77,8 @@ impl Observer for StockTime {
     #[inline]
     fn hold(&mut self, on_hand: i64, duration: f64) {
         self.units += on_hand as f64 * duration;
-        if (0 < on_hand) & (on_hand < self.enough) {
-            self.too_little += duration;
-        }
+        // One comparison and no branch, which would often be mispredicted.
+        let is_too_little = ((on_hand - 1) as u64) < (self.enough - 1).max(0) as u64;
+        self.too_little += f64::from_bits(duration.to_bits() * u64::from(is_too_little));
     }
 }

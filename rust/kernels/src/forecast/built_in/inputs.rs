@@ -108,7 +108,7 @@ pub fn walk(
     item: &ItemWeeks,
     around: Surroundings,
     wanted: Range<usize>,
-    mut take: impl FnMut(&Inputs, Horizon),
+    mut take: impl FnMut(Inputs, Horizon),
 ) {
     let (units, keep) = (Series::of_units(item), decay(HALF_LIVES[SLOW]));
     let (mut smoothed, mut residuals) = (Smoothed::new(), Residuals::default());
@@ -118,7 +118,7 @@ pub fn walk(
         if past + 1 >= wanted.start {
             let horizon = Horizon::new(around.spans.of_week(past + 1));
             take(
-                &inputs(item, (&smoothed, &residuals, &units), around, (past + 1, horizon)),
+                inputs(item, (&smoothed, &residuals, &units), around, (past + 1, horizon)),
                 horizon,
             );
         }

@@ -87,8 +87,8 @@ impl BuiltIn {
             let longer = longer.map(|weeks| weeks.without_closures(&catalogue.closed));
             let usual = self.ratios.iter().find(|(known, _)| *known == Horizon::new(spans.usual));
             let around = Surroundings { catalogue, usual, sku: sku.as_ref(), spans, period };
-            let mut by_week = Vec::with_capacity(end - first_week);
-            vectorized(
+            let mut weekly_inputs = Vec::with_capacity(end - first_week);
+            let by_week = vectorized(
                 #[inline(always)]
                 || {
                     inputs::walk(
@@ -96,13 +96,12 @@ impl BuiltIn {
                         around,
                         first_week..end,
                         #[inline(always)]
-                        |inputs, horizon: Horizon| {
-                            inspect(item, inputs);
-                            by_week.push(network::forecast(inputs, horizon.cover));
-                        },
+                        |inputs, horizon: Horizon| weekly_inputs.push((inputs, horizon.cover)),
                     );
+                    network::forecasts(&weekly_inputs)
                 },
             );
+            weekly_inputs.iter().for_each(|(inputs, _)| inspect(item, inputs));
             Forecasts { first_week, by_week }
         };
         items.zip(&locations).zip(spans).map(of_item).collect()

@@ -11,22 +11,46 @@ use crate::demand::calendar::WEEK;
 use crate::forecast::prediction::{Forecast, Source, TRAITS};
 use crate::math::elementary::{exp, ln};
 use crate::math::perceptron::Perceptron;
-use crate::math::vectors::{greater, lanes, lesser};
+use crate::math::vectors::{BLOCK, greater, lanes, lesser};
 use crate::tuning::{BEYOND_VIEWS, EVEN_VARIANCE, LOG_OFFSET, RATE_ERROR, YOUNG_WEEKS};
 
-/// Its outputs are the logarithms of the views' weights and of a factor on the variance, and then
-/// the traits.
-static NETWORK: LazyLock<Perceptron<INPUTS, 48, { VIEWS + 1 + TRAITS }>> =
+const HIDDEN: usize = 48;
+/// The logarithms of the views' weights and of a factor on the variance, and then the traits.
+const OUTPUTS: usize = VIEWS + 1 + TRAITS;
+/// Logarithms are taken of whole vectors of inputs.
+const LOGGED: usize = POSITIVE.next_multiple_of(BLOCK);
+/// So many forecasts go through each stage of the network before any goes on to the next.
+const RUN: usize = 16;
+
+static NETWORK: LazyLock<Perceptron<INPUTS, HIDDEN, OUTPUTS>> =
     LazyLock::new(|| Perceptron::from_bytes(include_bytes!("../../../weights/forecast.f32")));
 
-/// `cover` is in weeks.
+/// A forecast for each set of inputs, which comes with its cover period in weeks.
 #[inline(always)]
-pub fn forecast(inputs: &Inputs, cover: f64) -> Forecast {
+pub fn forecasts(weeks: &[(Inputs, f64)]) -> Vec<Forecast> {
+    let (network, mut found) = (&*NETWORK, Vec::with_capacity(weeks.len()));
+    let (mut hidden, mut outputs) = ([[0.0; HIDDEN]; RUN], [[0.0; OUTPUTS]; RUN]);
+    for run in weeks.chunks(RUN) {
+        for (hidden, (Inputs { values, .. }, _)) in hidden.iter_mut().zip(run) {
+            let mut known = *values;
+            let logs: [f32; LOGGED] = lanes(|input| ln(values[input].abs() + LOG_OFFSET));
+            known[..POSITIVE].copy_from_slice(&logs[..POSITIVE]);
+            *hidden = network.first_layer(&known);
+        }
+        for (outputs, hidden) in outputs.iter_mut().zip(&hidden[..run.len()]) {
+            *outputs = network.later_layers(hidden);
+        }
+        for (outputs, (inputs, cover)) in outputs.iter().zip(run) {
+            found.push(forecast(inputs, outputs, *cover));
+        }
+    }
+    found
+}
+
+#[inline(always)]
+fn forecast(inputs: &Inputs, outputs: &[f32; OUTPUTS], cover: f64) -> Forecast {
     let Inputs { values, scale, sizes, dormant, typical_demand } = inputs;
-    let logs: [f32; INPUTS] = lanes(|input| ln(values[input].abs() + LOG_OFFSET));
-    let outputs =
-        NETWORK.apply(&lanes(|input| if input < POSITIVE { logs[input] } else { values[input] }));
-    let factors: [f32; VIEWS + 1 + TRAITS] = lanes(|output| exp(outputs[output]));
+    let factors: [f32; OUTPUTS] = lanes(|output| exp(outputs[output]));
 
     // In units of the scale, and by the week.
     let weighed: f64 = (0..VIEWS).map(|view| f64::from(factors[view] * values[view])).sum();

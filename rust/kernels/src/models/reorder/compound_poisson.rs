@@ -35,7 +35,7 @@ fn search(demand: Demand, terms: &Terms, target: f64, credit: Lines, batch: &Bat
         return Ok(0);
     }
     let goal = target * window as f64;
-    let mut sums = Sums { window, ready: 0.0, by_position: Vec::with_capacity(128) };
+    let mut sums = Sums { window, ready: 0.0, by_position: Vec::with_capacity(64) };
     sums.by_position.push(Sum::default());
     let mut recursion = Recursion::new(demand, terms.cover(), batch)?;
     // The fill rate is at most the chance of having any stock. That chance is cheap to compute, so

@@ -184,6 +184,12 @@ impl Shelf for ReorderShelf {
         }
         served
     }
+
+    #[inline]
+    fn bare_stock(&mut self) -> Option<(&mut i64, Lines)> {
+        (self.backorder_rule == BackorderRule::NEVER)
+            .then_some((&mut self.on_hand, self.terms.lines))
+    }
 }
 
 #[cfg(test)]

@@ -24,7 +24,7 @@ fn start<'a>(
     seed: u64,
     batch: &'a Batch,
 ) -> Result<Drive<'a, ReorderShelf, impl Iterator<Item = Line>>> {
-    let backorder_rule = BackorderRule::new(terms.shortage, || Some(demand.sizes.clone()));
+    let backorder_rule = BackorderRule::new(terms.shortage, || Some(demand.sizes));
     let shelf = ReorderShelf::new(
         terms,
         reorder_point,

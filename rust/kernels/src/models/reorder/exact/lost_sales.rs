@@ -19,7 +19,6 @@ const FEWEST_LINES: f64 = 1e-3;
 pub struct Chain {
     pub levels: usize,
     run_down: RunDown,
-    scratch: Vec<f64>,
 }
 
 enum RunDown {
@@ -47,23 +46,18 @@ impl Chain {
             let [first, second] = spans(model).map(|span| Depletion::new(model, span, levels));
             RunDown::Matrices([first?, second?])
         };
-        Ok(Self { levels, run_down, scratch: Vec::new() })
+        Ok(Self { levels, run_down })
     }
 
     /// The law of stock at a review, at least up to the reorder point.
-    pub fn at_review(&mut self, model: &Model, reorder_point: i64) -> Result<Vec<f64>> {
+    pub fn at_review(&self, model: &Model, reorder_point: i64) -> Result<Vec<f64>> {
         vectorized(
             #[inline(always)]
             || {
                 let order = |stock| order(model, stock, reorder_point);
                 let depletions = match &self.run_down {
                     RunDown::Split(laws) => {
-                        return laws.at_ordering_reviews(
-                            model,
-                            reorder_point,
-                            order,
-                            &mut self.scratch,
-                        );
+                        return laws.at_ordering_reviews(model, reorder_point, order);
                     }
                     RunDown::Matrices(depletions) => depletions,
                 };

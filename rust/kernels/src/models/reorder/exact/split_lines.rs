@@ -1,11 +1,21 @@
 //! Lost sales with split lines. Stock simply falls by the demand until it is gone, so the laws of
 //! demand take the place of `Depletion`'s matrices.
 
+use std::cell::Cell;
+
 use super::Model;
 use crate::demand::compound;
 use crate::math::vectors::{BLOCK, STRIP, add_rows};
 use crate::math::{add_scaled, stationary};
 use crate::outcome::Result;
+
+/// A thread keeps a workspace of up to so many numbers from one chain to the next.
+const MOST_KEPT: usize = 1 << 16;
+
+thread_local! {
+    /// Allocating it anew would take a tenth of a small chain's time.
+    static WORKSPACE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
 
 /// Laws of demand. Each is reversed, so that its last `stock + 1` terms are the chances of ending
 /// with 0, 1, ... of that stock.
@@ -44,17 +54,20 @@ impl SplitLines {
         model: &Model,
         reorder_point: i64,
         order: impl Fn(usize) -> usize,
-        scratch: &mut Vec<f64>,
     ) -> Result<Vec<f64>> {
         let (levels, low) = (model.levels(reorder_point), reorder_point as usize + 1);
         let width = (low + 2).next_multiple_of(BLOCK);
         // Rows that start on a cache line load faster.
         let length = (2 * levels + 1) * width;
-        scratch.clear();
-        scratch.resize(length + BLOCK, 0.0);
+        let mut scratch = WORKSPACE.take();
+        scratch.resize(scratch.len().max(length + BLOCK), 0.0);
         let first = scratch.as_ptr().align_offset(size_of::<[f64; BLOCK]>()).min(BLOCK);
         let (from_review, rest) = scratch[first..][..length].split_at_mut((levels - low) * width);
         let (from_delivery, chain) = rest.split_at_mut(levels * width);
+        // No delivery leaves less than the least order.
+        let least = order(low - 1);
+        from_review.fill(0.0);
+        from_delivery[least * width..].fill(0.0);
 
         // Where the next review that orders finds the stock: from a review that does not order, ...
         let per_fall = self.chance_of_a_fall().recip();
@@ -68,8 +81,8 @@ impl SplitLines {
             runs_out -= next[0];
         }
         // ... from a delivery, ...
-        runs_out = 1.0;
-        for (stock, row) in from_delivery.chunks_exact_mut(width).enumerate() {
+        runs_out = from(&self.falls[1], least - 1).iter().rfold(1.0, |left, chance| left - chance);
+        for (stock, row) in from_delivery.chunks_exact_mut(width).enumerate().skip(least) {
             let next = from(&self.falls[1], stock);
             let (ordering, above) = next.split_at(low.min(stock + 1));
             row[1..=ordering.len()].copy_from_slice(ordering);
@@ -86,8 +99,8 @@ impl SplitLines {
         for (stock, row) in chain.chunks_exact_mut(width).skip(1).enumerate() {
             let left = from(&self.falls[0], stock);
             let (sold_out, others) = from_delivery[order(stock) * width..].split_at(width);
-            row.copy_from_slice(sold_out);
-            mix(row, runs_out.max(0.0), others, left[1..].iter().copied());
+            row.iter_mut().zip(sold_out).for_each(|(to, from)| *to = runs_out.max(0.0) * from);
+            mix(row, 1.0, others, left[1..].iter().copied());
             runs_out -= left[0];
         }
 
@@ -99,6 +112,9 @@ impl SplitLines {
         let reviews: f64 = law.iter().zip(&*between).map(|(chance, more)| chance * more).sum();
         let per_review = (1.0 + reviews).recip();
         law.iter_mut().for_each(|chance| *chance *= per_review);
+        if scratch.len() <= MOST_KEPT {
+            WORKSPACE.set(scratch);
+        }
         Ok(law)
     }
 
