@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import invcore
+import polars as pl
 import pytest
 from builders import sales_of
 from invcore import InputError, network
@@ -29,6 +30,34 @@ def test_python_is_told_keywords_and_the_command_line_flags(cli, tmp_path, reque
         invcore.plan(weighed, scheduler=scheduler)
     done = cli("plan", "sales.csv", *["--scheduler", scheduler] * remote, expect=2)
     assert "--quantity-scale 1000 counts" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flag", "value"),
+    [("--fill-rate", "95"), ("--lead-time", "-1"), ("--as-of", "01/03/2026"), ("--budget", "-5")],
+)
+def test_a_bad_value_is_named_by_its_flag(cli, tmp_path, flag, value):
+    STEADY.write_csv(tmp_path / "sales.csv")
+    assert f"error: {flag} must be" in cli("plan", "sales.csv", flag, value, expect=2).stderr
+
+
+def test_a_setting_that_a_method_lacks_or_passes_over_is_named(notes):
+    invcore.plan(STEADY, method="pooled", min_fill_rate=0.8)
+    assert "no unit_cost is given" in notes()
+    assert "min_fill_rate is not used" not in notes()
+    invcore.plan(STEADY, min_fill_rate=0.8)
+    assert "min_fill_rate is not used" in notes()
+
+
+def test_a_sku_is_named_once_however_many_locations_lack_its_row(notes):
+    shops = pl.concat(
+        STEADY.with_columns(sku=pl.lit(sku), location=pl.lit(shop))
+        for sku in ("cup", "mug")
+        for shop in "abc"
+    )
+    invcore.plan(shops, pl.DataFrame({"sku": ["cup"], "moq": [6]}))
+    assert "no row for 3 items" in notes()
+    assert notes().count("'mug'") == 1
 
 
 def test_the_columns_to_choose_among_are_ready_to_type(cli, tmp_path):

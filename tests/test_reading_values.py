@@ -185,7 +185,7 @@ def test_many_unreadable_rows_mean_a_wrong_column(quantities):
 
 
 def test_a_history_of_nothing_but_zeros_says_so(quantities):
-    with pytest.raises(InputError, match="no sales are left; set aside 2 zero quantity"):
+    with pytest.raises(InputError, match="no sales are left; set aside 2: 2 zero quantity"):
         quantities("0", "0")
 
 

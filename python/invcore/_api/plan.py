@@ -7,6 +7,7 @@ from invcore._api.checks import check_call
 from invcore._api.report import write_report
 from invcore._common.arguments import number, parse_day
 from invcore._common.errors import InputError, shown
+from invcore._common.spelling import argument
 from invcore._planning.comparison import Comparison
 from invcore._planning.demand import report_stray_lines
 from invcore._planning.job import prepared
@@ -116,14 +117,14 @@ def plan(
     if isinstance(choice, Rule):
         raise InputError(f"the rule {shown(choice.name)} has no levels to plan. Back-test it")
     check_call(plan, options, [sales, items, open_orders], [choice], report, purchase_orders)
-    budget = None if budget is None else number("budget", budget, 0, 1e18)
+    budget = None if budget is None else number(argument("budget"), budget, 0, 10**15)
     with prepared(sales, items, fill_rate, options, before) as job:
         report_stray_lines(job)
         (chosen,), today = resolve_all(job, [choice]), job.today(before)
+        if purchase_orders is not None and "on_hand" not in job.columns:
+            raise InputError("purchase orders need an items table with an on_hand column")
         found = make_plan(job.as_it_stands(), chosen, today, open_orders, budget)
-        if purchase_orders is not None:
-            if (orders := found.purchase_orders) is None:
-                raise InputError("purchase orders need an items table with an on_hand column")
+        if purchase_orders is not None and (orders := found.purchase_orders) is not None:
             write_table(orders.lines, purchase_orders, summary=orders.summary)
         job.write_rejects()
         if report is not None:

@@ -6,6 +6,7 @@ from typing import Any, Literal, Unpack
 
 from invcore._api.checks import check_call
 from invcore._common.errors import InputError, shown
+from invcore._common.spelling import argument
 from invcore._planning.curves import curve_of, with_relative_stock
 from invcore._planning.demand import report_on_past
 from invcore._planning.job import prepared
@@ -59,4 +60,6 @@ def _check_targets(fill_rates: object) -> list[float]:
     given = list(fill_rates) if isinstance(fill_rates, Iterable) else [fill_rates]
     if not given:
         raise InputError(f"fill_rates must hold at least one target, got {shown(fill_rates)}")
-    return sorted({FIELDS["target_fill_rate"].check("fill_rate", target) for target in given})
+    return sorted(
+        {FIELDS["target_fill_rate"].check(argument("fill_rate"), target) for target in given}
+    )

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, get_args
 
 from invcore._common.errors import InputError, nearest, shown
+from invcore._common.spelling import argument
 
 Progress = Callable[[int, int], object]
 Run = tuple[int | None, Progress | None]
@@ -58,5 +59,7 @@ def parse_day(as_of: object) -> date | None:
     except (TypeError, ValueError):
         pass
     if as_of is not None:
-        raise InputError(f"as_of must be a date such as 2026-01-31, got {shown(as_of)}")
+        raise InputError(
+            f"{argument('as_of')} must be a date such as 2026-01-31, got {shown(as_of)}"
+        )
     return None

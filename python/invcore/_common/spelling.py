@@ -24,6 +24,11 @@ def option(name: str, value: object = None) -> str:
     return flag if value is None or value is True else f"{flag} {value}"
 
 
+def argument(name: str) -> str:
+    """As the subject of a sentence: `lead_time`, or `--lead-time`."""
+    return option(name) if AS_FLAGS.get() else name
+
+
 def column_option(role: str, *names: str) -> str:
     """How to give a role to a column, or to one of several."""
     return column_options([(role, names)])

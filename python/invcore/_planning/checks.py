@@ -22,6 +22,13 @@ _LASTS = 0.75
 _EXCESS_DAYS = 90
 
 
+def in_days(days: pl.Expr) -> pl.Expr:
+    """A number of days, in the words of a note."""
+    return pl.format(
+        "{} {}", days, pl.when(days == 1).then(pl.lit("day")).otherwise(pl.lit("days"))
+    )
+
+
 def _units(amount: pl.Expr) -> pl.Expr:
     return amount.round().cast(pl.Int64, strict=False)
 
@@ -121,10 +128,10 @@ def _of_stock(today: date) -> dict[str, pl.Expr]:
         .otherwise(pl.format("an order has been overdue since {}", "overdue_since")),
         "runs_out": pl.when(short_units() > 0).then(
             pl.format(
-                "stock lasts {} days, and no delivery can come before {}",
-                (net / daily).floor().cast(pl.Int64, strict=False),
+                "stock lasts {}, and no delivery can come before {}",
+                in_days((net / daily).floor().cast(pl.Int64, strict=False)),
                 on_day,
-            ).str.replace(" 1 days", " 1 day", literal=True)
+            )
         ),
         "overstock": pl.when(excess_units() > 0).then(
             pl.format(

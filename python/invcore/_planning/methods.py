@@ -148,6 +148,11 @@ def resolve_all(job: Job, choices: Iterable[MethodChoice]) -> list[Method]:
         log.warning(
             f"{', '.join(fitted)}: fitted on the sales as recorded, with no use of {unused}"
         )
+    if any(method.kind == "pooled" for method in methods):
+        if not job.gives("unit_cost"):
+            log.info("pooled: no unit_cost is given, so it minimises the units in stock")
+    elif job.gives("min_fill_rate"):
+        log.warning("min_fill_rate is not used, since only the method pooled has such a floor")
     return methods
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from invcore._common.spelling import argument
 from invcore._tables.fields import FIELDS
 from invcore._tables.options import ReadOptions
 from invcore._tables.sales import FilePath
@@ -71,7 +72,11 @@ def item_defaults(fill_rate: float, options: PlanOptions) -> dict[str, float | N
     """The checked value of every item setting, for items whose own cell is empty."""
     given = dict.fromkeys(FIELDS) | _DEFAULTS | {k: v for k, v in options.items() if k in FIELDS}
     defaults = {
-        name: None if value is None and name not in _DEFAULTS else FIELDS[name].check(name, value)
+        name: None
+        if value is None and name not in _DEFAULTS
+        else FIELDS[name].check(argument(name), value)
         for name, value in given.items()
     }
-    return defaults | {"target_fill_rate": FIELDS["target_fill_rate"].check("fill_rate", fill_rate)}
+    return defaults | {
+        "target_fill_rate": FIELDS["target_fill_rate"].check(argument("fill_rate"), fill_rate)
+    }

@@ -13,7 +13,7 @@ from invcore._common.errors import InputError, counted, shown
 from invcore._common.notes import log
 from invcore._partitions.all_reduce import as_arguments
 from invcore._planning import statuses
-from invcore._planning.checks import check_columns, excess_units, short_units
+from invcore._planning.checks import check_columns, excess_units, in_days, short_units
 from invcore._planning.costs import LEAST_COST
 from invcore._planning.demand import Demand
 from invcore._planning.depots import IS_DEPOT
@@ -278,7 +278,7 @@ def _notes(job: Job, method: Method) -> list[pl.Expr]:
             pl.lit("not stocked, since that costs more than going short")
         ),
         pl.when("insured").then(pl.lit("set by insurance stock")),
-        pl.format("its receipts show a lead time of {} days", "receipts_say"),
+        pl.format("its receipts show a lead time of {}", in_days(pl.col("receipts_say"))),
     ]
     of_life_cycle = (
         pl.when("is_kit")

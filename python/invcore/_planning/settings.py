@@ -118,14 +118,15 @@ def _report_unmatched(known: KnownItems, items: SideTable, depots: pl.DataFrame)
     unlisted = sold.join(by_item, on=KEYS, how="anti").join(by_sku, on="sku", how="anti")
     if unmatched.height:
         unmatched = unmatched.sort("row")
+        skus = unmatched["sku"].unique(maintain_order=True)
         log.warning(
             f"{items.name}: {counted(unmatched.height, 'row')} unmatched, with no {content}: "
-            f"{listed(unmatched['sku'])}{_near_miss(unmatched, unlisted)}"
+            f"{listed(skus)}{_near_miss(unmatched, unlisted)}"
         )
     if unlisted.height:
         log.warning(
             f"{items.name}: no row for {counted(unlisted.height, 'item')} with {content}, where "
-            f"the options apply: {listed(unlisted['sku'].sort())}"
+            f"the options apply: {listed(unlisted['sku'].unique().sort())}"
         )
 
 

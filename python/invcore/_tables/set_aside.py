@@ -129,7 +129,7 @@ def report(table: RawTable, columns: Mapping[str, str], tallies: pl.DataFrame, r
     if total == rows:
         by_status = f". To count rows of any status, say {column_option('status', 'none')}"
         advice = by_status if Reason.STATUS.value in tallies["reason"] else ""
-        raise table.error(f"no sales are left; set aside {'; '.join(parts)}{advice}")
+        raise table.error(f"no sales are left; set aside {total:,}: {'; '.join(parts)}{advice}")
     kept = f"{table.name}: kept {rows - total:,} of {counted(rows, 'line')}"
     if total:
         log.warning(f"{kept}; set aside {total:,}: {'; '.join(parts)}")
