@@ -15,7 +15,7 @@ import polars as pl
 import retailers
 from invcore import least_cost
 from promise import head, row
-from retailers import Retailer
+from retailers import Retailer, is_present
 
 #: Of a unit short, in weeks of holding one.
 SHORTAGE_COSTS = (1, 4, 19)
@@ -100,7 +100,7 @@ def against_zipkin() -> None:
 
 def main(folder: Path) -> None:
     logging.disable()
-    if folder.exists():
+    if is_present(folder):
         in_the_contest(folder / "vn2_history.parquet")
         against_pooled(folder)
     against_steady_optimum()

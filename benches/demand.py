@@ -11,7 +11,7 @@ import closed_loop
 import invcore
 import numpy as np
 import polars as pl
-from retailers import MONTHLY
+from retailers import MONTHLY, is_present
 
 TARGETS = (0.85, 0.9, 0.93, 0.95, 0.97, 0.98)
 
@@ -38,10 +38,10 @@ def main(folder: Path) -> None:
     for known in (True, False):
         share = closed_loop.delivered(with_history=known, items=100, weeks=104, target=0.95)
         print(f"closed loop, {'with' if known else 'without'} stock history: {share:.1%}")
-    if (path := folder / "orange_juice.parquet").exists():
+    if is_present(path := folder / "orange_juice.parquet"):
         promotions(path)
     for name in ("car_parts", "clinics"):
-        if (path := folder / f"{name}.parquet").exists():
+        if is_present(path := folder / f"{name}.parquet"):
             result = invcore.backtest(path, levels=False, **MONTHLY)
             print(f"{name}, monthly: {result.summary['fill_rate'].item():.1%}")
 

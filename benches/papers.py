@@ -9,6 +9,7 @@ import invcore
 import numpy as np
 from invcore import order_up_to, perishable
 from promise import head, row
+from retailers import is_present
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from references import columns
@@ -82,6 +83,6 @@ if __name__ == "__main__":
     logging.disable()
     savings_of_the_timer()
     ageing_from_arrival()
-    if PLATELETS.exists():
+    if is_present(PLATELETS):
         on_platelets()
     shortcuts_of_order_up_to()

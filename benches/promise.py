@@ -12,7 +12,7 @@ from statistics import geometric_mean
 import invcore
 import polars as pl
 import retailers
-from retailers import Retailer
+from retailers import Retailer, is_present
 
 METHODS = ["auto", "pooled"]
 TARGETS = (0.90, 0.95, 0.98)
@@ -90,7 +90,7 @@ def on_other_terms(folder: Path) -> None:
 
 def main(folder: Path) -> None:
     logging.disable()
-    if folder.exists():
+    if is_present(folder):
         against_hindsight(retailers.real(folder))
         on_other_terms(folder)
     simulated = list(retailers.synthetic())

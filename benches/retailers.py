@@ -1,5 +1,6 @@
 """The catalogues that `auto` is judged on: real sales where present, and synthetic ones."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,16 +51,23 @@ def online_retail(path: Path) -> Retailer:
     return Retailer("Online Retail", _bare(invcore.read_sales(usual)))
 
 
+def is_present(path: Path) -> bool:
+    """Says so if it is not, since a table that needs it is then left out."""
+    if not path.exists():
+        print(f"{path} is absent, so its figures are left out", file=sys.stderr)
+    return path.exists()
+
+
 def real(folder: Path) -> Iterator[Retailer]:
-    if (path := folder / "online_retail.csv.gz").exists():
+    if is_present(path := folder / "online_retail.csv.gz"):
         yield online_retail(path)
     for file, (name, pack, monthly) in _TOTALS.items():
-        if (path := folder / f"{file}.parquet").exists():
+        if is_present(path := folder / f"{file}.parquet"):
             yield Retailer(name, _bare(pl.read_parquet(path)), pack, totals=True, monthly=monthly)
-    if (path := folder / "vending.csv.gz").exists():
+    if is_present(path := folder / "vending.csv.gz"):
         lines = invcore.read_sales(path, {"date": "TransDate", "quantity": "RQty"})
         yield Retailer("Vending", _bare(lines), 1)
-    if (path := folder / "platelets.csv").exists():
+    if is_present(path := folder / "platelets.csv"):
         yield Retailer("Platelets", _bare(invcore.read_sales(path)), 1, totals=True)
 
 
