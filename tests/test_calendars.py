@@ -56,7 +56,7 @@ def test_nothing_is_ordered_on_another_day(notes):
     assert row["order_now"] == 0
     assert f"next order day is {on_day(213)}" in row["note"]
     assert f"no delivery can come before {on_day(214)}" in row["note"]
-    assert "today is no order day for 1 order" in notes()
+    assert "1 order not placed, since the supplier takes none today" in notes()
 
 
 @pytest.mark.parametrize("days", [{}, {"order_days": pl.lit("Mon")}])

@@ -80,7 +80,7 @@ def test_the_expected_stock_counts_the_weeks_that_a_minimum_lasts():
 def test_a_small_need_waits(notes):
     plan = three([34, 60, 60])
     assert plan["order_now", "order_needed", "order_reason"].row(0) == (0, 1, "waits")
-    assert "too little is needed yet for 1 order: 's0'" in notes()
+    assert "1 order not placed, since too little is needed yet: 's0'" in notes()
 
 
 def test_a_need_above_the_minimum_is_ordered_as_it_is():
@@ -98,7 +98,7 @@ def test_no_top_up_is_of_a_discontinued_item_or_outlasts_a_shelf_life():
 def test_a_minimum_out_of_reach_is_a_status(notes):
     row = row_of(three([0, 36, 36], 1e6))
     assert (row["order_now"], row["status"]) == (0, "minimum_out_of_reach")
-    assert "out of reach for 1 order" in notes()
+    assert "1 order not placed, since the minimum is out of reach" in notes()
 
 
 def test_top_ups_are_within_2_per_cent_of_the_optimum():

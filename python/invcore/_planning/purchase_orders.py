@@ -5,13 +5,12 @@ from datetime import date
 
 import polars as pl
 
+from invcore import _core
 from invcore._common.errors import counted, listed
 from invcore._common.notes import log
 from invcore._planning.depots import IS_SENT
 
 _PLACE = ("supplier", "location")
-#: In days. No top-up is for longer.
-_LONGEST_CYCLE = 365
 _UNITS, _NEEDED, _PLANNED = pl.col("order_now"), pl.col("order_needed"), pl.col("order_planned")
 _COST = pl.col("unit_cost")
 _IS_CUT = (_UNITS < _PLANNED) & ~IS_SENT
@@ -41,7 +40,7 @@ def with_stock_of_minimums(rows: pl.DataFrame) -> pl.DataFrame:
     """A minimum that takes longer to sell than a review period adds to `mean_stock`."""
     daily = pl.col("forecast").fill_null(0)
     days = pl.col("min_order_value") / (daily * _COST).sum().over("joint_order")
-    beyond = days.clip(0, _LONGEST_CYCLE) - pl.col("days_between_reviews")
+    beyond = days.clip(0, _core.LONGEST_TOP_UP) - pl.col("days_between_reviews")
     added = pl.when(pl.col("joint_order").is_not_null(), pl.col("reorder_point") >= 0).then(
         daily * beyond.clip(0) / 2
     )
@@ -143,13 +142,13 @@ def report_suppliers(summary: pl.DataFrame) -> None:
     )
     log.info(f"{counted(placed.height, 'purchase order')} today{worth}{topped}")
     for state, words in (
-        ("waits", "too little is needed yet for"),
-        ("no order day", "today is no order day for"),
-        ("minimum out of reach", "the minimum is out of reach for"),
+        ("waits", "too little is needed yet"),
+        ("no order day", "the supplier takes none today"),
+        ("minimum out of reach", "the minimum is out of reach"),
     ):
         if (rows := summary.filter(state=state)).height:
             names = listed(rows["supplier"].unique(maintain_order=True))
-            log.warning(f"{words} {counted(rows.height, 'order')}: {names}")
+            log.warning(f"{counted(rows.height, 'order')} not placed, since {words}: {names}")
 
 
 def report_budget(rows: pl.DataFrame, budget: float) -> None:

@@ -58,6 +58,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MAX_REORDER_POINT", limits::REORDER_POINT)?;
     module.add("PROJECTION_PATHS", invcore_kernels::models::network::projection::PATHS)?;
     module.add("MAX_DAYS", limits::DAYS)?;
+    module.add("LONGEST_TOP_UP", invcore_kernels::policy::orders::LONGEST_TOP_UP)?;
     module.add("SAMPLED_ITEMS", invcore_kernels::tuning::SAMPLED_ITEMS)?;
     module.add("WINDOWS", order_window::WINDOWS)?;
     module.add("PROMISE_RULES", Rule::VARIANTS)?;

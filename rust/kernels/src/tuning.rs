@@ -3,7 +3,8 @@
 //!
 //! - *Set*: by reasoning, and not searched.
 //! - *Searched*: on simulated retailers and the five guiding sets that docs/calibration.md names,
-//!   with one value for all, for fill rates within a point and then for the least stock.
+//!   with one value for all, for fill rates within a point and then for the least stock. A
+//!   constant that was searched on other sets says so.
 //!
 //! Times are in weeks. Prices are logarithms, and steps are along the grid of prices.
 

@@ -11,24 +11,26 @@ use crate::policy::settings::Settings;
 use crate::tuning::{CATALOGUE_HALF_LIFE, DEPOT_VARIANCE, PRIOR_CORRELATION};
 
 /// For each of a SKU's locations: the echelon's forecasts if it is a depot. `settings` are by
-/// location. A plan also buys for the shops that have not sold yet, which a back-test does not replay.
+/// location. They are for the weeks `from` this one on. A plan also buys for the shops that have not
+/// sold yet, which a back-test does not replay.
 pub fn depot_forecasts(
     forecaster: &Forecaster,
     own: &SkuForecasts,
     (sku, settings): (usize, &[Settings]),
+    from: usize,
     with_unsold: bool,
 ) -> Vec<Option<Forecasts>> {
     if !settings.iter().any(Settings::is_depot) {
         return Vec::new();
     }
     let depot_of = |location: usize| {
-        let number = |settings: &Settings| settings.supply.echelon.map(|echelon| echelon.number);
-        let is_its =
-            |other: &Settings| other.is_depot() && number(other) == number(&settings[location]);
+        let is_its = |other: &Settings| {
+            other.is_depot() && other.shares_an_echelon_with(&settings[location])
+        };
         settings.iter().position(is_its).unwrap_or(location)
     };
     let depots: Vec<_> = (0..settings.len()).map(depot_of).collect();
-    let ahead = forecaster.forecasts_over(sku, &depots);
+    let ahead = forecaster.forecasts_over(sku, &depots, from..usize::MAX);
     let of_depot = |depot: usize| {
         let sellers: Vec<_> = (0..settings.len()).filter(|&at| depots[at] == depot).collect();
         let correlations =
@@ -46,7 +48,7 @@ pub fn depot_forecasts(
             });
             combined(&parts.collect::<Vec<_>>(), &settings[depot], correlations[week])
         };
-        let by_week: Vec<_> = (0..=forecaster.grid.weeks).filter_map(in_week).collect();
+        let by_week: Vec<_> = (from..=forecaster.grid.weeks).filter_map(in_week).collect();
         Forecasts { first_week: forecaster.grid.weeks + 1 - by_week.len(), by_week }
     };
     (0..settings.len()).map(|at| settings[at].is_depot().then(|| of_depot(at))).collect()

@@ -15,7 +15,7 @@ use crate::demand::calendar::WEEK;
 use crate::demand::fit::SkuFitter;
 use crate::demand::sales::Sales;
 use crate::demand::windows::Windows;
-use crate::forecast::Forecaster;
+use crate::forecast::{Forecaster, Forecasts};
 use crate::ordering::group::Group;
 use crate::outcome::Result;
 use crate::parallel::batch::Batch;
@@ -37,6 +37,15 @@ pub struct CalibrationFit<'a> {
     windows: Option<Windows>,
     /// `[week][group]`, each with the logarithm of its price.
     calibrations: Vec<Vec<(Calibration, f64)>>,
+}
+
+/// What is worked out for a whole SKU, as far as it concerns one of its items.
+struct ItemParts<'a> {
+    /// For a depot, those of its echelon.
+    forecasts: &'a Forecasts,
+    own_forecasts: &'a Forecasts,
+    backorder_rules: &'a [BackorderRule],
+    weights: &'a Weights,
 }
 
 impl<'a> CalibrationFit<'a> {
@@ -129,18 +138,21 @@ impl<'a> CalibrationFit<'a> {
                     .forecasts_in(sku, 0..if has_depot && end > 0 { usize::MAX } else { end });
                 let of_depots = match end {
                     0 => Vec::new(),
-                    _ => depot_forecasts(&self.forecaster, &own, (sku, settings), false),
+                    _ => depot_forecasts(&self.forecaster, &own, (sku, settings), 0, false),
                 };
                 Ok((own.by_location, of_depots, self.backorder_rules(sku), weights))
             })?;
             let by_item = by_sku.iter().flat_map(|(all, of_depots, rules, weights)| {
-                let of_depot = |location| of_depots.get(location).and_then(Option::as_ref);
-                let of_item =
-                    move |(at, own)| (own, rules, of_depot(at).unwrap_or(own), &weights[at]);
+                let of_item = move |(at, own_forecasts)| ItemParts {
+                    forecasts: of_depots.get(at).and_then(Option::as_ref).unwrap_or(own_forecasts),
+                    own_forecasts,
+                    backorder_rules: rules,
+                    weights: &weights[at],
+                };
                 all.iter().enumerate().map(of_item)
             });
             let by_item: Vec<_> = by_item.collect();
-            if by_item.iter().all(|(own, ..)| own.by_week.is_empty()) {
+            if by_item.iter().all(|parts| parts.own_forecasts.by_week.is_empty()) {
                 return Ok(());
             }
             // No stock makes up for a shelf life that is too short, so the shortages of such an
@@ -156,15 +168,18 @@ impl<'a> CalibrationFit<'a> {
                 items.iter().copied().filter(|item| in_date(item) && !is_fixed(item)).collect();
             for group in groups::split(&taking_part, self.settings, self.scope.objective()) {
                 batch.check()?;
-                let of = |item: usize| by_item[items.partition_point(|&other| other < item)];
-                let policies: Vec<_> =
-                    group.items.iter().map(|&item| self.policy(item, of(item).1)).collect();
+                let of = |item: usize| &by_item[items.partition_point(|&other| other < item)];
+                let policies: Vec<_> = group
+                    .items
+                    .iter()
+                    .map(|&item| self.policy(item, of(item).backorder_rules))
+                    .collect();
                 let member = |(&item, policy)| ItemPast {
                     policy,
                     history: sales.history(item),
-                    forecasts: of(item).2,
-                    own_forecasts: of(item).0,
-                    weights: of(item).3,
+                    forecasts: of(item).forecasts,
+                    own_forecasts: of(item).own_forecasts,
+                    weights: of(item).weights,
                     cover: ItemPolicy::cover(policy),
                     closures: closures_of(self.closures, item),
                     grid,

@@ -115,10 +115,15 @@ impl<'a> Forecaster<'a> {
     }
 
     /// With each location forecast over the cover period of another, which `like` names.
-    pub fn forecasts_over(&'a self, sku: usize, like: &[usize]) -> SkuForecasts<'a> {
+    pub fn forecasts_over(
+        &'a self,
+        sku: usize,
+        like: &[usize],
+        weeks: Range<usize>,
+    ) -> SkuForecasts<'a> {
         let spans: Vec<_> =
             like.iter().map(|&location| self.spans_of(sku)[location].clone()).collect();
-        self.forecasts_for(sku, &spans, EVERY_WEEK)
+        self.forecasts_for(sku, &spans, weeks)
     }
 
     fn spans_of(&self, sku: usize) -> &[Spans] {

@@ -162,9 +162,8 @@ impl<'a> Backtest<'a> {
         let items = sales.items_of(sku);
         let mut days: Vec<_> = items.clone().map(by_own_sales).collect();
         for depot in items.clone().filter(|&item| settings[item].is_depot()) {
-            let number = |item: usize| settings[item].supply.echelon.map(|own| own.number);
-            let sellers =
-                items.clone().zip(&days).filter(|&(item, _)| number(item) == number(depot));
+            let is_its = |item: usize| settings[item].shares_an_echelon_with(&settings[depot]);
+            let sellers = items.clone().zip(&days).filter(|&(item, _)| is_its(item));
             let first = sellers.filter_map(|(_, own)| own.first().copied()).min();
             days[depot - items.start] = days_of(depot, first, 1);
         }

@@ -69,8 +69,13 @@ impl<'a> Calibrated<'a> {
             let from =
                 if of_sku.1.iter().any(Settings::is_depot) { 0 } else { grid.week_of(first) };
             let forecasts = fit.forecaster.forecasts_in(sku, from..usize::MAX);
-            let of_depots =
-                depot_forecasts(&fit.forecaster, &forecasts, of_sku, self.with_expected);
+            let of_depots = depot_forecasts(
+                &fit.forecaster,
+                &forecasts,
+                of_sku,
+                grid.week_of(first),
+                self.with_expected,
+            );
             let backorder_rules = fit.backorder_rules(sku);
             for (location, item) in self.inputs.sales.items_of(sku).enumerate() {
                 let policy = fit.policy(item, &backorder_rules);

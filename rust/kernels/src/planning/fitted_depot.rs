@@ -17,12 +17,11 @@ pub fn latest_of_shops<'a>(
     settings: &'a [Settings],
     levels: &[Vec<Level>],
 ) -> Option<Vec<(Level, &'a Settings)>> {
-    let number = depot.supply.echelon.filter(|own| own.is_depot)?.number;
     let of_shop = |(levels, shop): (&Vec<Level>, &'a Settings)| {
-        shop.supply.echelon.filter(|own| own.number == number && !own.is_depot)?;
-        Some((*levels.iter().rfind(|level| level.is_fit)?, shop))
+        let is_its = shop.is_sent_from_a_depot() && shop.shares_an_echelon_with(depot);
+        Some((*is_its.then_some(levels)?.iter().rfind(|level| level.is_fit)?, shop))
     };
-    Some(levels.iter().zip(settings).filter_map(of_shop).collect())
+    depot.is_depot().then(|| levels.iter().zip(settings).filter_map(of_shop).collect())
 }
 
 /// Turns the level of a depot's own sales into that of its echelon. Its parameters are left as they

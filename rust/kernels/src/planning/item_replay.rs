@@ -137,7 +137,9 @@ impl<'a> ItemReplay<'a> {
         }
         (self.test.levels, self.level) = (later, level);
         if let Some(parameters) = &mut self.parameters {
-            *parameters = level.parameters.unwrap_or(*parameters);
+            if let Some(found) = &level.parameters {
+                *parameters = *found;
+            }
             if !level.is_fit {
                 return;
             }

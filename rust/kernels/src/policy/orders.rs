@@ -8,7 +8,7 @@ use crate::ordering::min_max::MinMax;
 use crate::ordering::request::{Prospect, Request, StockAtReview};
 
 /// No top-up buys for more than so many days.
-const LONGEST_TOP_UP: f64 = 365.0;
+pub const LONGEST_TOP_UP: f64 = 365.0;
 
 /// What a method keeps low.
 #[derive(Clone, Copy, Debug, PartialEq)]

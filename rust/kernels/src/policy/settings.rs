@@ -119,6 +119,12 @@ impl Settings {
         self.supply.echelon.is_some_and(|echelon| echelon.is_depot)
     }
 
+    /// Of two items of one SKU: they are a depot and its shop, or two shops of one depot.
+    pub fn shares_an_echelon_with(&self, other: &Self) -> bool {
+        let echelons = self.supply.echelon.zip(other.supply.echelon);
+        echelons.is_some_and(|(own, other)| own.number == other.number)
+    }
+
     pub fn is_sent_from_a_depot(&self) -> bool {
         self.supply.echelon.is_some_and(|echelon| !echelon.is_depot)
     }

@@ -82,7 +82,7 @@ impl Drawdown {
                 // line's size, and e_n = E V^n - E U^n. g0, g1 and g2 are the constants of the
                 // expansion, and the sums are divided by the lines in a cycle. The second and
                 // third, over 2 E Z and 3 E Z, are [3.41] and [3.42] with the corrections that
-                // docs/order_up_to.md lists.
+                // docs/misprints.md lists.
                 let [d1, d2, d3, d4] =
                     Gamma::from_moments(size, size_cv2 * size * size).raw_moments();
                 let [e1, e2, e3, e4] = cycle.moment_gaps();
