@@ -15,18 +15,20 @@ from depots import one_depot
 SHOPS, DAYS, SKUS_OF_A_SUPPLIER = 10, 364, 50
 
 
-def chain(skus: int) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+def chain(
+    skus: int, shops: int = SHOPS, days: int = DAYS
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """Sales, items, and suppliers whose minimum is three weeks of a shop's purchases."""
     random = np.random.default_rng(0)
-    rates = random.lognormal(-2, 1.2, (skus, 1)) * np.ones(DAYS)
+    rates = random.lognormal(-2, 1.2, (skus, 1)) * np.ones(days)
     sales = pl.concat(
         drawn_sales(rates, MUG, shop).with_columns(location=pl.lit(f"shop {shop}"))
-        for shop in range(SHOPS)
+        for shop in range(shops)
     ).sort("date", maintain_order=True)
     items = sales.select(pl.col("sku").unique().sort()).with_columns(
         supplier=(pl.col("sku").cast(int) // SKUS_OF_A_SUPPLIER).cast(str), unit_cost=1.0
     )
-    minimum = pl.sum("quantity") * 21 / DAYS / SHOPS
+    minimum = pl.sum("quantity") * 21 / days / shops
     return (
         sales,
         items,
