@@ -225,6 +225,20 @@ def test_partitions_threads_and_a_cluster_change_nothing(client):
         assert all(map(pl.DataFrame.equals, results(**how), expected)), how
 
 
+def test_threads_that_share_one_large_suppliers_shops_change_nothing():
+    sales, items = supplied(items=70, days=120, suppliers=1)
+    sales = sales.with_columns(location=pl.format("shop {}", pl.int_range(pl.len()) % 3))
+    own = terms(1, min_order_value=1500)
+
+    def results(threads):
+        tested = invcore.backtest(sales, items.drop("on_hand"), suppliers=own, threads=threads)
+        return tested.details, tested.levels, tested.weeks
+
+    expected = results(1)
+    assert expected[0].height == 210
+    assert all(map(pl.DataFrame.equals, results(3), expected))
+
+
 @pytest.mark.parametrize("size", [5, 100])
 def test_the_target_holds_on_real_sales_with_no_more_stock_than_a_fixed_cycle(real_data, size):
     shop = evidence.walmart(real_data("walmart.parquet")).with_suppliers_of(size)

@@ -125,9 +125,9 @@ impl<'a> CalibrationFit<'a> {
     ) -> Result<T> {
         let (sales, grid) = (self.sales(), self.forecaster.grid);
         let clusters = Clusters::new(sales, self.settings);
-        batch.try_tally(clusters.jobs(), empty, |tally, cluster| {
+        batch.try_tally(clusters.jobs(), &empty, |tally, cluster| {
             let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
-            let by_sku = batch.map_within(skus.len(), |place| {
+            let by_sku = batch.map_within((skus.len(), items.len()), |place| {
                 let sku = skus[place];
                 let settings = &self.settings[sales.items_of(sku)];
                 let weights = self.sample.weights(&self.forecaster, (sku, self.settings), groups);
@@ -166,8 +166,10 @@ impl<'a> CalibrationFit<'a> {
             };
             let taking_part: Vec<_> =
                 items.iter().copied().filter(|item| in_date(item) && !is_fixed(item)).collect();
-            for group in groups::split(&taking_part, self.settings, self.scope.objective()) {
+            let split = groups::split(&taking_part, self.settings, self.scope.objective());
+            batch.tally_within((split.len(), items.len()), (tally, &empty), |tally, place| {
                 batch.check()?;
+                let group = &split[place];
                 let of = |item: usize| &by_item[items.partition_point(|&other| other < item)];
                 let policies: Vec<_> = group
                     .items
@@ -190,9 +192,9 @@ impl<'a> CalibrationFit<'a> {
                 for (depot, shops) in &group.depots {
                     shops.iter().for_each(|&shop| members[shop].cover = policies[*depot].cover());
                 }
-                add(tally, &group, &members);
-            }
-            Ok(())
+                add(tally, group, &members);
+                Ok(())
+            })
         })
     }
 

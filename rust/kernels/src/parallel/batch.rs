@@ -12,13 +12,13 @@ use rayon::prelude::*;
 
 use super::all_reduce::AllReduce;
 use super::chunks::Jobs;
-use super::tally::Tally;
+use super::tally::{SharedTally, Tally};
 use crate::outcome::{Error, Result};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 const CHUNKS_PER_THREAD: usize = 256;
-/// A job is shared among threads from so many parts on.
-const MANY_PARTS: usize = 16;
+/// A job is shared among threads from this size on.
+const LARGE_JOB: usize = 128;
 
 /// A range of consecutive jobs, and their total cost.
 type Chunk = (Range<usize>, f64);
@@ -36,6 +36,10 @@ pub struct Batch<'a> {
     cancelled: AtomicBool,
     done: AtomicUsize,
     total: AtomicUsize,
+}
+
+fn is_shared(parts: usize, size: usize) -> bool {
+    parts > 1 && size >= LARGE_JOB
 }
 
 impl Default for Batch<'_> {
@@ -89,20 +93,37 @@ impl<'a> Batch<'a> {
         Ok(results)
     }
 
-    /// As `map`, for the parts of one job, which may be far larger than the others.
+    /// As `map`, for the parts of one job, which may be far larger than the others. Its `size` is
+    /// in items or the like.
     pub fn map_within<T: Send>(
         &self,
-        parts: usize,
+        (parts, size): (usize, usize),
         work: impl Fn(usize) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let checked = |part| self.check().and_then(|()| work(part));
-        if parts < MANY_PARTS {
+        if !is_shared(parts, size) {
             (0..parts).map(&work).collect()
         } else if thread::current().id() == self.caller {
             self.map(parts, &work)
         } else {
             (0..parts).into_par_iter().map(checked).collect()
         }
+    }
+
+    /// As `map_within`, where each part adds to the job's tally.
+    pub fn tally_within<T: Tally>(
+        &self,
+        (parts, size): (usize, usize),
+        (tally, empty): (&mut T, impl Fn() -> T + Sync),
+        add: impl Fn(&mut T, usize) -> Result<()> + Sync,
+    ) -> Result<()> {
+        if !is_shared(parts, size) {
+            return (0..parts).try_for_each(|part| add(tally, part));
+        }
+        let shared = SharedTally::new(empty);
+        self.map_within((parts, size), |part| shared.add(|own| add(own, part)))?;
+        tally.absorb(&mut shared.total());
+        Ok(())
     }
 
     /// As `map`, but into two columns, so that millions of small results are never moved.
@@ -163,26 +184,19 @@ impl<'a> Batch<'a> {
         self.across_partitions(&empty, || self.partition_tally(jobs, &empty, add))
     }
 
-    /// The tally of this partition. Threads add to separate tallies, which are combined at the end.
+    /// The tally of this partition.
     fn partition_tally<T: Tally>(
         &self,
         jobs: impl Jobs,
         empty: impl Fn() -> T + Sync,
         add: impl Fn(&mut T, usize) -> Result<()> + Sync,
     ) -> Result<T> {
-        let idle = Mutex::new(Vec::new());
-        let idle_tallies = || idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let shared = SharedTally::new(empty);
         self.in_chunks(&self.chunks(&jobs), |_, mut indices| {
-            let taken = idle_tallies().pop();
-            let mut tally = taken.unwrap_or_else(&empty);
-            indices.try_for_each(|index| self.step(index, |index| add(&mut tally, index)))?;
-            idle_tallies().push(tally);
-            Ok(())
+            shared
+                .add(|own| indices.try_for_each(|index| self.step(index, |index| add(own, index))))
         })?;
-        let mut tallies = std::mem::take(&mut *idle_tallies());
-        let mut total = tallies.pop().unwrap_or_else(empty);
-        tallies.iter_mut().for_each(|tally| total.absorb(tally));
-        Ok(total)
+        Ok(shared.total())
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! Whole numbers that are gathered in parts, and come out the same however the parts are cut.
 
+use std::sync::{Mutex, PoisonError};
+
 pub trait Tally: Send {
     /// Whether parts combine by their greatest values, and not by their sums.
     const GREATEST: bool = false;
@@ -17,6 +19,34 @@ pub trait Tally: Send {
 pub fn combine(total: &mut [i128], other: &[i128], greatest: bool) {
     for (total, &other) in total.iter_mut().zip(other) {
         *total = if greatest { other.max(*total) } else { *total + other };
+    }
+}
+
+/// One tally that several threads add to. Each gets a part of its own for as long as it needs one.
+pub struct SharedTally<T, Empty> {
+    idle: Mutex<Vec<T>>,
+    empty: Empty,
+}
+
+impl<T: Tally, Empty: Fn() -> T> SharedTally<T, Empty> {
+    pub fn new(empty: Empty) -> Self {
+        Self { idle: Mutex::new(Vec::new()), empty }
+    }
+
+    pub fn add<R>(&self, work: impl FnOnce(&mut T) -> R) -> R {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let taken = idle().pop();
+        let mut part = taken.unwrap_or_else(&self.empty);
+        let result = work(&mut part);
+        idle().push(part);
+        result
+    }
+
+    pub fn total(self) -> T {
+        let mut parts = self.idle.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut total = parts.pop().unwrap_or_else(self.empty);
+        parts.iter_mut().for_each(|part| total.absorb(part));
+        total
     }
 }
 

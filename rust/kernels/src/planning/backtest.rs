@@ -45,25 +45,31 @@ impl<'a> Backtest<'a> {
         let clusters = Clusters::new(sales, settings);
         let test_cluster = |cluster| -> Result<Vec<(usize, Replayed)>> {
             let (skus, items) = (clusters.skus(cluster), clusters.items(cluster));
-            let levels =
-                batch.map_within(skus.len(), |place| self.levels(&planner, skus[place]))?;
+            let levels = batch.map_within((skus.len(), items.len()), |place| {
+                self.levels(&planner, skus[place])
+            })?;
             let levels: Vec<_> = levels.into_iter().flatten().collect();
             let test =
                 |item| self.test(item, &levels[items.partition_point(|&other| other < item)]);
-            let weeks = RefCell::new(if traced { no_weeks() } else { Vec::new() });
+            let own_weeks = || if traced { no_weeks() } else { Vec::new() };
             let (grouped, alone): (Vec<_>, Vec<_>) =
                 items.iter().partition(|&&item| settings[item].is_ordered_in_a_group());
-            let replay_alone = |item| (item, replay(test(item), &mut weeks.borrow_mut()));
+            let mut weeks = own_weeks();
+            let replay_alone = |item| (item, replay(test(item), &mut weeks));
             let mut replayed: Vec<_> = alone.into_iter().map(replay_alone).collect();
-            for group in groups::split(&grouped, settings, method.objective()) {
+            let split = groups::split(&grouped, settings, method.objective());
+            let by_group = batch.map_within((split.len(), items.len()), |place| {
                 batch.check()?;
-                let found = self.replay_group(&group, test, method.objective(), &weeks);
+                Ok(self.replay_group(&split[place], test, method.objective(), own_weeks()))
+            })?;
+            for (group, (found, own)) in split.into_iter().zip(by_group) {
                 replayed.extend(group.items.into_iter().zip(found));
+                add_weeks(&mut weeks, own);
             }
             if traced {
                 let (all_weeks, shortlist) =
                     &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
-                all_weeks.iter_mut().zip(weeks.take()).for_each(|(all, own)| all.add(own));
+                add_weeks(all_weeks, weeks);
                 for (item, replayed) in &mut replayed {
                     if self.trace_levels[*item] == TraceLevel::DaysIfShortlisted {
                         shortlist.offer(*item, replayed, settings[*item].target);
@@ -80,13 +86,15 @@ impl<'a> Backtest<'a> {
         Ok(Outcome { items, weeks })
     }
 
+    /// Each member's back-test, and the `weeks` with their flows added.
     fn replay_group<'t>(
         &'t self,
         group: &Group,
         test: impl Fn(usize) -> ItemTest<'t>,
         objective: Objective,
-        weeks: &'t RefCell<Vec<Flows>>,
-    ) -> Vec<Replayed> {
+        weeks: Vec<Flows>,
+    ) -> (Vec<Replayed>, Vec<Flows>) {
+        let weeks = &RefCell::new(weeks);
         let member = |&item: &usize| {
             let parameters = test(item).levels.first()?.parameters?;
             let mut member =
@@ -101,7 +109,8 @@ impl<'a> Backtest<'a> {
         let finish = |(member, &item): (Option<GroupMember>, &usize)| {
             member.map_or_else(|| unscored(test(item)), GroupMember::finish)
         };
-        members.into_iter().zip(&group.items).map(finish).collect()
+        let replayed = members.into_iter().zip(&group.items).map(finish).collect();
+        (replayed, weeks.take())
     }
 
     /// The day after the last.
@@ -169,6 +178,10 @@ impl<'a> Backtest<'a> {
         }
         days
     }
+}
+
+fn add_weeks(total: &mut [Flows], part: Vec<Flows>) {
+    total.iter_mut().zip(part).for_each(|(total, part)| total.add(part));
 }
 
 fn replay(test: ItemTest, weeks: &mut [Flows]) -> Replayed {

@@ -22,7 +22,8 @@ thread_local! {
 pub struct SplitLines {
     /// Until the delivery, and from then until the next review.
     falls: [Vec<f64>; 2],
-    /// Until a random moment of each of those spans.
+    /// Until a random moment of each of those spans. Zeros follow, so that the law from any stock
+    /// can be read as a whole row.
     falls_so_far: [Vec<f64>; 2],
     of_period: Vec<f64>,
 }
@@ -34,12 +35,17 @@ impl SplitLines {
             law.reverse();
             law
         };
+        let padded = |law: Vec<f64>| {
+            let mut row = vec![0.0; 2 * levels + BLOCK];
+            row.iter_mut().zip(law.iter().rev()).for_each(|(to, from)| *to = *from);
+            row
+        };
         let of_span = |span| compound::averaged_and_last_laws(demand, 0.0, span, levels, batch);
         let first = of_span(spans[0])?;
         let second = if spans[1] == spans[0] { first.clone() } else { of_span(spans[1])? };
         Ok(Self {
             falls: [first.1, second.1].map(reversed),
-            falls_so_far: [first.0, second.0].map(reversed),
+            falls_so_far: [first.0, second.0].map(padded),
             of_period: reversed(compound::law(demand, terms.review_period, levels, batch)?),
         })
     }
@@ -151,12 +157,16 @@ impl SplitLines {
         for (stock, &chance) in at_review.iter().enumerate().skip(low) {
             add_scaled(&mut at_delivery, chance, from(&self.falls[0], stock));
         }
-        let mut law = vec![0.0; levels];
+        let (mut law, top) = (vec![0.0; levels.next_multiple_of(BLOCK)], self.of_period.len() - 1);
         for (part, start) in [at_review, at_delivery].iter().enumerate() {
-            for (stock, &chance) in start.iter().enumerate() {
-                add_scaled(&mut law, shares[part] * chance, from(&self.falls_so_far[part], stock));
+            for (strip, column) in law.chunks_mut(STRIP).zip((0..).step_by(STRIP)) {
+                let stocks = start.iter().enumerate().skip(column);
+                let rows =
+                    stocks.map(|(stock, chance)| (top - stock + column, shares[part] * chance));
+                add_rows(strip, 1.0, &self.falls_so_far[part], rows);
             }
         }
+        law.truncate(levels);
         law[0] = (1.0 - law[1..].iter().sum::<f64>()).max(0.0);
         law
     }
