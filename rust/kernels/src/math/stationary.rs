@@ -56,26 +56,44 @@ pub fn eliminate(
         let sums = blocks.iter().fold([0.0; BLOCK], |sums, block| lanes(|k| sums[k] + block[k]));
         let halves: [f64; 4] = lanes(|k| sums[k] + sums[k + 4]);
         let per_exit = 1.0 / ((halves[0] + halves[2]) + (halves[1] + halves[3]));
-        // The next state to be eliminated goes first, so that nothing has to wait for it.
-        for row in earlier_rows.chunks_exact_mut(width).rev() {
-            let visits = row[last] * per_exit;
-            if visits > NEGLIGIBLE {
-                for (block, exits) in row.as_chunks_mut::<BLOCK>().0.iter_mut().zip(blocks) {
-                    *block = lanes(|k| block[k] + visits * exits[k]);
-                }
-            }
-            row[last] = visits;
+        rest[last] = per_exit;
+        // A few blocks of exits can stay in registers, if their number is fixed.
+        let rows = (earlier_rows, width);
+        match *blocks {
+            [a] => bypass(rows, last, per_exit, &[a]),
+            [a, b] => bypass(rows, last, per_exit, &[a, b]),
+            [a, b, c] => bypass(rows, last, per_exit, &[a, b, c]),
+            _ => bypass(rows, last, per_exit, blocks),
         }
     }
-    let mut law = vec![0.0; states];
-    law[0] = 1.0;
+    // The diagonal now holds the steps that a visit to each state lasts.
+    let mut law = exits;
+    law.truncate(states);
+    law.fill(0.0);
+    (law[0], matrix[0]) = (1.0, 1.0);
     for (state, row) in matrix.chunks_exact(width).enumerate() {
-        let weight = law[state];
+        let weight = law[state] * row[state];
+        law[state] = weight;
         add_scaled(&mut law[state + 1..], weight, &row[state + 1..]);
     }
     let total: f64 = law.iter().sum();
     law.iter_mut().for_each(|chance| *chance /= total);
     Ok(law)
+}
+
+/// Sends what each row passes to the state `last` on to where that state leads.
+#[inline(always)]
+fn bypass((rows, width): (&mut [f64], usize), last: usize, per_exit: f64, exits: &[[f64; BLOCK]]) {
+    // The next state to be eliminated goes first, so that nothing has to wait for it.
+    for row in rows.chunks_exact_mut(width).rev() {
+        let visits = row[last] * per_exit;
+        if visits > NEGLIGIBLE {
+            let blocks = &mut row.as_chunks_mut::<BLOCK>().0[..exits.len()];
+            for (block, exits) in blocks.iter_mut().zip(exits) {
+                *block = lanes(|k| block[k] + visits * exits[k]);
+            }
+        }
+    }
 }
 
 /// The long-run law by repeating `step`, which adds the law after one transition to a zeroed
