@@ -33,7 +33,7 @@ lint: $(VENV)/dev.installed
 
 bench: $(VENV)/bench.installed
 	$(BIN)/pip install --quiet --no-deps stockpyl==1.0.2
-	$(BIN)/pytest benches --quiet --benchmark-quiet
+	$(BIN)/pytest benches/test_*.py --quiet --benchmark-quiet
 
 # Rewrites the weights. The next build embeds them.
 train: $(VENV)/train.installed
