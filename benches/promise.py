@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import invcore
+import numpy as np
 import polars as pl
 import retailers
 from retailers import Retailer, is_present
@@ -55,6 +56,14 @@ def against_hindsight(catalogues: Iterable[Retailer]) -> None:
         row(retailer.name, *map(percentages, delivered), *(f"{one:.2f}" for one in ratios[-1]))
     means = (f"{geometric_mean(of_method):.2f}" for of_method in zip(*ratios, strict=True))
     row("Geometric mean", "", "", "", *means)
+    others = np.delete(ratios, np.argmin(ratios, axis=0)[0], axis=0).T
+    row(
+        "The same, without the best set",
+        "",
+        "",
+        "",
+        *(f"{geometric_mean(one):.2f}" for one in others),
+    )
 
 
 def against_exact(catalogues: Iterable[Retailer]) -> None:
