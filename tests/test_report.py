@@ -212,7 +212,7 @@ def test_a_hundred_thousand_items_stay_small_and_the_page_says_what_is_left_out(
     page = visit(tmp_path / "large.html")
     assert "items are left out" in text(page, "#items")
     # Those that were replayed, and up to 1,000 that lead the plan's lists.
-    assert re.search(r"Charts are included for 5,\d{3} items", text(page, "#items"))
+    assert "Charts are included for 5,632 items" in text(page, "#items")
     assert "items drawn at random" in text(page, "#proof figcaption")
 
 
