@@ -54,16 +54,10 @@ def against_hindsight(catalogues: Iterable[Retailer]) -> None:
         ratios.append(stock_ratios(retailer, both.filter(target_fill_rate=0.95)))
         delivered = auto["fill_rate"], auto["item_fill_rate"], pooled["fill_rate"]
         row(retailer.name, *map(percentages, delivered), *(f"{one:.2f}" for one in ratios[-1]))
-    means = (f"{geometric_mean(of_method):.2f}" for of_method in zip(*ratios, strict=True))
-    row("Geometric mean", "", "", "", *means)
-    others = np.delete(ratios, np.argmin(ratios, axis=0)[0], axis=0).T
-    row(
-        "The same, without the best set",
-        "",
-        "",
-        "",
-        *(f"{geometric_mean(one):.2f}" for one in others),
-    )
+    others = np.delete(ratios, np.argmin(ratios, axis=0)[0], axis=0)
+    for name, rows in (("Geometric mean", ratios), ("The same, without the best set", others)):
+        means = (f"{geometric_mean(of_method):.2f}" for of_method in zip(*rows, strict=True))
+        row(name, "", "", "", *means)
 
 
 def against_exact(catalogues: Iterable[Retailer]) -> None:

@@ -3,7 +3,7 @@
 use super::candidate_shelves::Tallies;
 use super::item_past::ItemPast;
 use super::shortages::ShortageTable;
-use super::{GRID_POINTS, together};
+use super::{GRID, GRID_POINTS, together};
 use crate::demand::calendar::WEEK;
 use crate::forecast::{Forecast, Source};
 use crate::math::vectors::vectorized;
@@ -86,13 +86,7 @@ fn replay_run(group: &Group, members: &[ItemPast], run: Run, table: &mut Shortag
                         table,
                     );
                 };
-            together::replay(
-                group,
-                members,
-                run.first_week..run.end,
-                members[0].policy.grid,
-                record,
-            );
+            together::replay(group, members, run.first_week..run.end, *GRID, record);
         }
     }
 }
@@ -115,11 +109,11 @@ impl ItemPast<'_> {
             return;
         }
         let forecasts = self.forecasts_of(run);
-        let (first_levels, _) = policy.candidates(&forecasts[0], run.first_week, policy.grid);
+        let (first_levels, _) = policy.candidates(&forecasts[0], run.first_week, *GRID);
         let mut shelves = first_levels.map(|parameters| policy.open(parameters, start));
         let (mut history, mut lines) = (self.history, Vec::new());
         for (week, forecast) in (run.first_week..).zip(forecasts) {
-            let (levels, predicted_shortfalls) = policy.candidates(forecast, week, policy.grid);
+            let (levels, predicted_shortfalls) = policy.candidates(forecast, week, *GRID);
             let (from, until) = (grid.first_day(week), grid.first_day(week + 1));
             lines.clear();
             lines.extend(history.take_before(until).observed_lines());

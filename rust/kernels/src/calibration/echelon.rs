@@ -10,9 +10,9 @@ use crate::math::smoothing::{decay, shrunk};
 use crate::policy::settings::Settings;
 use crate::tuning::{CATALOGUE_HALF_LIFE, DEPOT_VARIANCE, PRIOR_CORRELATION};
 
-/// For each of a SKU's locations: the echelon's forecasts if it is a depot. `settings` are by
-/// location. They are for the weeks `from` this one on. A plan also buys for the shops that have not
-/// sold yet, which a back-test does not replay.
+/// For each of a SKU's locations: if it is a depot, the echelon's forecasts from the week `from` on.
+/// `settings` are by location. A plan also buys for the shops that have not sold yet, which a
+/// back-test does not replay.
 pub fn depot_forecasts(
     forecaster: &Forecaster,
     own: &SkuForecasts,

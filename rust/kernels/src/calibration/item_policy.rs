@@ -29,8 +29,6 @@ const QUANTITY_STEP: f64 = 1.2;
 pub struct ItemPolicy<'a> {
     pub(super) settings: &'a Settings,
     rule: LevelRule,
-    /// The logarithm of the shortage price at each grid point.
-    pub(super) grid: [f64; GRID_POINTS],
     /// By week. Empty unless back-ordering is conditional.
     backorder_rules: &'a [BackorderRule],
     /// By week. Empty unless the policy makes use of delivery windows.
@@ -65,7 +63,7 @@ impl<'a> ItemPolicy<'a> {
             floor: settings.min_fill_rate,
             premium: if settings.is_depot() { DEPOT_PREMIUM } else { 0.0 },
         };
-        Self { settings, rule, grid: *GRID, backorder_rules, exposures, weekdays }
+        Self { settings, rule, backorder_rules, exposures, weekdays }
     }
 
     pub fn objective(&self) -> Objective {
@@ -212,7 +210,7 @@ impl<'a> ItemPolicy<'a> {
         &self,
         forecast: &Forecast,
     ) -> ([f64; GRID_POINTS], [f64; GRID_POINTS]) {
-        self.rule.levels_at(forecast, self.grid)
+        self.rule.levels_at(forecast, *GRID)
     }
 
     /// A shelf that starts on `day`, as in a back-test.

@@ -116,6 +116,7 @@ impl<'a> Calibrated<'a> {
                 }
             }
         }
+        // Each fit gives its own weekday's levels in order.
         if self.fits.len() > 1 {
             levels.iter_mut().for_each(|of_item| of_item.sort_by_key(|level| level.day));
         }

@@ -13,7 +13,7 @@ use crate::outcome::Result;
 const MOST_KEPT: usize = 1 << 16;
 
 thread_local! {
-    /// Allocating it anew would take a tenth of a small chain's time.
+    /// It is too large for the allocator's quick path, and a small chain takes only microseconds.
     static WORKSPACE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
@@ -63,10 +63,10 @@ impl SplitLines {
     ) -> Result<Vec<f64>> {
         let (levels, low) = (model.levels(reorder_point), reorder_point as usize + 1);
         let width = (low + 2).next_multiple_of(BLOCK);
-        // Rows that start on a cache line load faster.
         let length = (2 * levels + 1) * width;
         let mut scratch = WORKSPACE.take();
         scratch.resize(scratch.len().max(length + BLOCK), 0.0);
+        // Rows that start on a cache line load faster.
         let first = scratch.as_ptr().align_offset(size_of::<[f64; BLOCK]>()).min(BLOCK);
         let (from_review, rest) = scratch[first..][..length].split_at_mut((levels - low) * width);
         let (from_delivery, chain) = rest.split_at_mut(levels * width);
